@@ -1,12 +1,14 @@
 # For editors and type checkers, which cannot follow the lazy names of __init__.py.
 from chemsynth import clifford as clifford
+from chemsynth.adapters.templates import UCCSD as UCCSD
+from chemsynth.adapters.transform import optimize as optimize
 from chemsynth.chemistry.loading import load as load
 from chemsynth.chemistry.problem import Problem as Problem
 from chemsynth.chemistry.space import OrbitalSpace as OrbitalSpace
 from chemsynth.core.errors import CheckError as CheckError
 from chemsynth.core.errors import InputError as InputError
-from chemsynth.interop.templates import UCCSD as UCCSD
-from chemsynth.interop.transform import optimize as optimize
+from chemsynth.scans.result import ScanResult as ScanResult
+from chemsynth.scans.scan import scan as scan
 from chemsynth.workflows.ansatz import Ansatz as Ansatz
 from chemsynth.workflows.circuit import Circuit as Circuit
 from chemsynth.workflows.compile_rotations import compile_rotations as compile_rotations
@@ -17,8 +19,6 @@ from chemsynth.workflows.export import save_ansatz as save_ansatz
 from chemsynth.workflows.export import to_qasm as to_qasm
 from chemsynth.workflows.measurement import MeasurementPlan as MeasurementPlan
 from chemsynth.workflows.measurement import group_measurements as group_measurements
-from chemsynth.workflows.scans.result import ScanResult as ScanResult
-from chemsynth.workflows.scans.scan import scan as scan
 from chemsynth.workflows.vqe import VQEResult as VQEResult
 from chemsynth.workflows.vqe import vqe as vqe
 

@@ -11,7 +11,7 @@ _COLUMNS = ("atoms", "charge", "spin", "electrons", "qubits", "excitations", "ro
 def molecules_command(output: TableFile = None, as_json: Json = False) -> None:
     """List the built-in molecules and their sizes."""
     from chemsynth.chemistry.catalog import built_ins
-    from chemsynth.workflows.scans.result import TABLE_SUFFIXES, save_rows
+    from chemsynth.scans.result import TABLE_SUFFIXES, save_rows
 
     check_output(output, TABLE_SUFFIXES)
     rows = sorted(map(_row, built_ins()), key=lambda row: row["qubits"])

@@ -87,7 +87,7 @@ def scan_command(
     Give a flag several values, as in --encoding jw,bk, or repeat it. Each frame of an XYZ file is a
     geometry. If a scan is stopped, the same command takes it up where it was.
     """
-    from chemsynth.workflows.scans.result import PLOT_SUFFIXES, TABLE_SUFFIXES
+    from chemsynth.scans.result import PLOT_SUFFIXES, TABLE_SUFFIXES
 
     check_output(output, TABLE_SUFFIXES, store, *sources)
     check_output(plot, PLOT_SUFFIXES, store, *sources)
@@ -122,7 +122,7 @@ def scan_command(
 
 
 def parse_lengths(text: str) -> list[float]:
-    from chemsynth.workflows.scans.points import MAX_POINTS
+    from chemsynth.scans.points import MAX_POINTS
 
     lengths = []
     for part in text.split(","):

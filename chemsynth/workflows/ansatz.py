@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from chemsynth.adapters.program import Program
+from chemsynth.adapters.shifts import EXCITATION_FREQUENCIES
 from chemsynth.core.errors import InputError
 from chemsynth.core.pauli import PauliSum
-from chemsynth.interop.program import Program
-from chemsynth.interop.shifts import EXCITATION_FREQUENCIES
 from chemsynth.rotations.ladders import ladder_count
 from chemsynth.workflows.cost import Cost, cost_of
 
@@ -104,13 +104,13 @@ class Ansatz:
     @cached_property
     def hamiltonian(self) -> Any:
         """The PennyLane operator whose expectation after the tape is the energy, in hartree."""
-        from chemsynth.interop.tapes import make_operator
+        from chemsynth.adapters.tapes import make_operator
 
         return make_operator(self._operator, self.layout)
 
     def tape(self, weights: Any, measurements: Sequence[Any] = ()) -> Any:
         """The gates from all zeros, differentiable in `weights`, shaped as `initial_weights`."""
-        from chemsynth.interop.tapes import checked_weights, make_tape
+        from chemsynth.adapters.tapes import checked_weights, make_tape
 
         weights = checked_weights(weights, self.layers, len(self.excitations))
         return make_tape(self._circuit.gates, self.wires, weights, measurements)
@@ -121,8 +121,8 @@ class Ansatz:
         Its parameter-shift gradient takes four circuits for each weight. `wires` stand in for the
         ansatz's own, one for one.
         """
-        from chemsynth.interop.tapes import checked_weights
-        from chemsynth.interop.templates import CompiledAnsatz
+        from chemsynth.adapters.tapes import checked_weights
+        from chemsynth.adapters.templates import CompiledAnsatz
 
         weights = checked_weights(weights, self.layers, len(self.excitations))
         return CompiledAnsatz(weights, self.wires if wires is None else wires, self._program)

@@ -30,6 +30,6 @@ class Circuit:
 
     def tape(self, measurements: Sequence[Any] = ()) -> Any:
         """The gates as a PennyLane tape."""
-        from chemsynth.interop.tapes import make_tape
+        from chemsynth.adapters.tapes import make_tape
 
         return make_tape(self._gates, self.wires, measurements=measurements, phase=self._phase)

@@ -6,10 +6,10 @@ from typing import Any
 from chemsynth.core.errors import InputError
 from chemsynth.core.files import as_path, write_atomically
 from chemsynth.core.options import whole_number
-from chemsynth.interop.qasm import qasm_text, register_indices
-from chemsynth.interop.restoring import restore
-from chemsynth.interop.saved import Contents, saved_text
-from chemsynth.interop.weights import plain_weights
+from chemsynth.core.weights import plain_weights
+from chemsynth.formats.qasm import qasm_text, register_indices
+from chemsynth.formats.restoring import restore
+from chemsynth.formats.saved import Contents, saved_text
 from chemsynth.workflows.ansatz import Ansatz, Stored, require_ansatz
 from chemsynth.workflows.circuit import Circuit
 

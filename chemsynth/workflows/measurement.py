@@ -17,17 +17,17 @@ from chemsynth.core.gates import GateList, is_two_qubit, price, two_qubit_count
 from chemsynth.core.lowering import lowered
 from chemsynth.core.options import Search, flag, whole_number
 from chemsynth.core.pauli import PauliSum
-from chemsynth.interop.weights import plain_weights
+from chemsynth.core.weights import plain_weights
+from chemsynth.estimation.folding import pulled_back, pushed_through, split_closing
+from chemsynth.estimation.grouping import commuting_sets, set_weights
 from chemsynth.rotations.check import check_edges
 from chemsynth.stabilizer.codiagonalization import codiagonalize
 from chemsynth.workflows.ansatz import Ansatz, require_ansatz
-from chemsynth.workflows.folding import pulled_back, pushed_through, split_closing
-from chemsynth.workflows.grouping import commuting_sets, set_weights
 
 if TYPE_CHECKING:
     from collections.abc import Hashable
 
-    from chemsynth.interop.sampling import Sampler
+    from chemsynth.adapters.sampling import Sampler
 
 LEAST_SHOTS = 2  # For each group: a variance needs two.
 
@@ -71,7 +71,7 @@ class MeasurementPlan:
     @cached_property
     def observables(self) -> tuple[Any, ...]:
         """Each group as a PennyLane operator. With a constant they sum to `ansatz.hamiltonian`."""
-        from chemsynth.interop.tapes import make_operator
+        from chemsynth.adapters.tapes import make_operator
 
         return tuple(make_operator(group.terms, self._ansatz.wires) for group in self._groups)
 
@@ -110,7 +110,7 @@ class MeasurementPlan:
         return float(energy), float(np.sqrt(variance))
 
     def _sampler(self, labels: Sequence[Hashable]) -> Sampler:
-        from chemsynth.interop.sampling import Sampler
+        from chemsynth.adapters.sampling import Sampler
 
         return Sampler(self._body, [group.tail for group in self._groups], labels)
 

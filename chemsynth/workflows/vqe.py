@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from chemsynth.adapters.shifts import COEFFICIENTS, shifted
 from chemsynth.core import gf2, progress
 from chemsynth.core.errors import InputError
 from chemsynth.core.memory import require_memory
 from chemsynth.core.options import flag, real_number, whole_number
-from chemsynth.interop.shifts import COEFFICIENTS, shifted
-from chemsynth.interop.weights import plain_weights
+from chemsynth.core.weights import plain_weights
+from chemsynth.estimation.folding import pulled_back, split_closing
+from chemsynth.estimation.optimizers import Minimum, quasi_newton, shrunken_descent
 from chemsynth.workflows.ansatz import Ansatz, require_ansatz
-from chemsynth.workflows.folding import pulled_back, split_closing
 from chemsynth.workflows.measurement import LEAST_SHOTS, group_measurements, wire_operator
-from chemsynth.workflows.optimizers import Minimum, quasi_newton, shrunken_descent
 
 if TYPE_CHECKING:
-    from chemsynth.interop.devices import Backend
+    from chemsynth.adapters.devices import Backend
 
 # In hartree. A lower floor takes longer steps where an excited state nears the reference.
 _LEAST_CURVATURE = 0.1
@@ -78,7 +78,7 @@ def vqe(
     >>> round(result.energy, 6), result.converged
     (-1.13727, True)
     """
-    from chemsynth.interop.devices import open_backend
+    from chemsynth.adapters.devices import open_backend
 
     require_ansatz(ansatz, "vqe")
     seed, fold = whole_number("seed", seed), flag("fold", fold)
@@ -112,7 +112,7 @@ class _Run:
         progress.report("Minimizing the energy", len(self.history))
 
     def exact(self, backend: Backend, fold: bool) -> Minimum:
-        from chemsynth.interop.energies import ExactEnergy
+        from chemsynth.adapters.energies import ExactEnergy
 
         gates, operator = self._ansatz._circuit.gates, wire_operator(self._ansatz)
         if fold:

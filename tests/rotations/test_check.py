@@ -5,10 +5,10 @@ import pennylane as qp
 import pytest
 
 from chemsynth import CheckError
+from chemsynth.adapters.tapes import make_tape
 from chemsynth.core import gates
 from chemsynth.core.device import Device
 from chemsynth.core.pauli import PauliTable
-from chemsynth.interop.tapes import make_tape
 from chemsynth.rotations.check import check
 from chemsynth.rotations.finishing import finish
 from chemsynth.rotations.ladders import ladder_count, ladders

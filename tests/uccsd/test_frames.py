@@ -4,11 +4,11 @@ import numpy as np
 import pennylane as qp
 import pytest
 
+from chemsynth.adapters.tapes import make_tape
 from chemsynth.core import gf2
 from chemsynth.core.device import Device
 from chemsynth.core.gates import two_qubit_count, two_qubit_depth
 from chemsynth.core.options import Search
-from chemsynth.interop.tapes import make_tape
 from chemsynth.rotations.finishing import finish
 from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.uccsd.closing import closed

@@ -10,9 +10,9 @@ import chemsynth as cs
 from chemsynth.core.gates import as_ops
 from chemsynth.core.options import Search
 from chemsynth.core.pauli import PauliSum, PauliTable
+from chemsynth.estimation.grouping import commuting_sets
 from chemsynth.workflows import measurement
-from chemsynth.workflows.grouping import commuting_sets
-from tests.interop.support import ansatz, coupled_pairs, on_edges, random_weights, run
+from tests.adapters.support import ansatz, coupled_pairs, on_edges, random_weights, run
 from tests.oracles import SIZES, random_words
 
 

@@ -4,11 +4,11 @@ import pennylane as qp
 import pytest
 
 import chemsynth as cs
+from chemsynth.adapters import energies
+from chemsynth.adapters.devices import open_backend
 from chemsynth.core import memory, progress
-from chemsynth.interop import energies
-from chemsynth.interop.devices import open_backend
 from chemsynth.workflows.measurement import wire_operator
-from tests.interop.support import H2_WEIGHTS, ansatz, problem, run
+from tests.adapters.support import H2_WEIGHTS, ansatz, problem, run
 
 H2_ENERGY = -1.13727017
 GRID = nx.grid_2d_graph(2, 2)

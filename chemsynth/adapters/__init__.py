@@ -1,0 +1,5 @@
+<<<<<<< Updated upstream
+"""PennyLane, OpenQASM and saved files."""
+=======
+"""PennyLane's tapes, templates, transform and devices, and other libraries' chips."""
+>>>>>>> Stashed changes

@@ -1,0 +1,1 @@
+"""Groups of terms, shares of shots, mitigation and optimizers."""

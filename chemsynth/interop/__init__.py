@@ -1,1 +1,0 @@
-"""PennyLane, OpenQASM and saved files."""

@@ -1,0 +1,1 @@
+"""Chooses excitations and orbitals."""

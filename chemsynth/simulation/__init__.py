@@ -1,0 +1,1 @@
+"""States on determinants, with no notion of a gate."""
