@@ -19,6 +19,7 @@ from chemsynth.workflows.cost import Cost, cost_of
 if TYPE_CHECKING:
     from chemsynth.chemistry.problem import Problem
     from chemsynth.chemistry.space import OrbitalSpace
+    from chemsynth.core.frontier import Frontier
     from chemsynth.rotations.program import Compiled
     from chemsynth.uccsd.blueprint import Blueprint
 
@@ -42,6 +43,7 @@ class Ansatz:
     Attributes:
         space: The orbitals and electrons.
         problem: What it was compiled from; None for a bare space and for a loaded file.
+        frontier: The gates and energies that `adapt` passed; None for a plain UCCSD ansatz.
     """
 
     _blueprint: Blueprint
@@ -49,6 +51,8 @@ class Ansatz:
     space: OrbitalSpace
     problem: Problem | None = None
     _stored: Stored | None = field(default=None, kw_only=True)
+    _found_weights: np.ndarray | None = field(default=None, kw_only=True)
+    frontier: Frontier | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.wires)} qubits, {len(self.excitations)} excitations"
@@ -98,7 +102,7 @@ class Ansatz:
 
     @property
     def initial_weights(self) -> np.ndarray:
-        """From CCSD or MP2, shared evenly among the layers; zeros for a bare space."""
+        """What `adapt` found, or CCSD's shared among the layers; zeros for a bare space."""
         return self._initial_weights.copy()
 
     @cached_property
@@ -136,6 +140,8 @@ class Ansatz:
     def _initial_weights(self) -> np.ndarray:
         if self._stored:
             return self._stored.initial_weights
+        if self._found_weights is not None:
+            return self._found_weights
         weights = np.zeros(len(self.excitations))
         if self.problem:
             from chemsynth.chemistry.amplitudes import starting_weights
