@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -65,6 +66,16 @@ class Integrals:
 
         return Integrals(self.constant, _each(chosen, self.one_body), _each(chosen, self.two_body))
 
+    def rotated(self, matrix: np.ndarray) -> Integrals:
+        """In the orbitals that are the columns of the orthogonal `matrix`."""
+
+        def turned(block: np.ndarray) -> np.ndarray:
+            for _ in range(block.ndim):
+                block = np.tensordot(block, matrix, (0, 0))
+            return block
+
+        return Integrals(self.constant, _each(turned, self.one_body), _each(turned, self.two_body))
+
     def frozen(self, core: int, active: int) -> Integrals:
         """For the `active` orbitals that follow the first `core`, which stay doubly filled."""
         if (core, active) == (0, self.orbitals):
@@ -74,6 +85,15 @@ class Integrals:
         screened = (alpha, alpha if self.is_spin_free else beta)
         whole = Integrals(self.energy(filled), screened, self.two_body)
         return whole.take(np.arange(core, core + active))
+
+
+class System(Protocol):
+    """Electrons under a Hamiltonian: a `Problem`, for the modules that it imports."""
+
+    _integrals: Integrals
+
+    @property
+    def space(self) -> OrbitalSpace: ...
 
 
 def reference_filling(space: OrbitalSpace) -> np.ndarray:

@@ -109,7 +109,9 @@ def _from_mean_field(found: MeanField, frozen_core: object, active: object) -> P
     inner = orbitals.chemical_core(mole) if mole.natm else None
     core, space = choose_active(whole, frozen_core, active, inner)
     integrals = orbitals.orbital_integrals(found.solver, core + space.orbitals)
-    return Problem(found.name, space, integrals.frozen(core, space.orbitals))
+    dipoles = orbitals.orbital_dipoles(found.solver, core + space.orbitals)
+    kept = core, space.orbitals
+    return Problem(found.name, space, integrals.frozen(*kept), dipoles and dipoles.frozen(*kept))
 
 
 def _from_integrals(

@@ -8,6 +8,7 @@ import numpy as np
 from pyscf import ao2mo, scf
 
 from chemsynth.chemistry.active_space import core_electrons
+from chemsynth.chemistry.dipoles import Dipoles
 from chemsynth.chemistry.hartree_fock import threads_for
 from chemsynth.chemistry.integrals import SPIN_PAIRS, Integrals, require_room_for_integrals
 from chemsynth.chemistry.space import OrbitalSpace
@@ -60,6 +61,19 @@ def orbital_integrals(mean_field: Any, count: int) -> Integrals:
             return Integrals.spin_free(constant, one[0], _repulsion(mean_field, *orbitals * 2))
         two = [_repulsion(mean_field, orbitals[s], orbitals[t]) for s, t in SPIN_PAIRS]
     return Integrals(constant, tuple(one), tuple(two))
+
+
+def orbital_dipoles(mean_field: Any, count: int) -> Dipoles | None:
+    mole = mean_field.mol
+    if not mole.natm:
+        return None
+    fields = mean_field.mo_coeff, mean_field.mo_energy, mean_field.mo_occ
+    spins = zip(*fields, strict=True) if np.ndim(mean_field.mo_occ) == 2 else [fields] * 2
+    columns = [_settled(mole, *spin)[0][:, :count] for spin in spins]
+    with mole.with_common_origin((0, 0, 0)):
+        position = mole.intor_symmetric("int1e_r")
+    nuclei = mole.atom_charges() @ mole.atom_coords()
+    return Dipoles(nuclei, np.array([-c.T @ position @ c for c in columns]))
 
 
 def _repulsion(mean_field: Any, *pair: tuple[np.ndarray, np.ndarray]) -> np.ndarray:

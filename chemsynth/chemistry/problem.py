@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
+from chemsynth.chemistry.dipoles import Dipoles
 from chemsynth.chemistry.integrals import Integrals, reference_filling
 from chemsynth.chemistry.space import OrbitalSpace
 
@@ -17,10 +20,13 @@ class Problem:
     (4, -1.116684, -1.13727)
     """
 
-    def __init__(self, name: str, space: OrbitalSpace, integrals: Integrals) -> None:
+    def __init__(
+        self, name: str, space: OrbitalSpace, integrals: Integrals, dipoles: Dipoles | None = None
+    ) -> None:
         self._name = name
         self._space = space
         self._integrals = integrals
+        self._dipoles = dipoles  # None where the source has no geometry.
         self._cache: dict[Any, Any] = {}
 
     @property
@@ -52,6 +58,14 @@ class Problem:
             symmetries = z2_symmetries(self, "block") if same_symmetry else None
             self._cache[key] = lowest_energy(self._integrals, self._space, symmetries)
         return self._cache[key]
+
+    def _rotated(self, matrix: np.ndarray) -> Problem:
+        """The same problem in the orbitals `new[k] = Σ matrix[p, k] old[p]`, in that order."""
+        matrix, size = np.asarray(matrix, float), self._space.orbitals
+        if matrix.shape != (size, size) or abs(matrix.T @ matrix - np.eye(size)).max() > 1e-8:
+            raise ValueError(f"Orbitals turn by an orthogonal matrix of {size} rows.")
+        dipoles = None if self._dipoles is None else self._dipoles.rotated(matrix)
+        return Problem(self._name, self._space, self._integrals.rotated(matrix), dipoles)
 
     def __repr__(self) -> str:
         return f"<Problem {self._name!r}: {self._space}>"

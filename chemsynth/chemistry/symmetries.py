@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from chemsynth.chemistry.hamiltonian import fermionic_terms
+from chemsynth.chemistry.integrals import System
 from chemsynth.core import gf2
-
-if TYPE_CHECKING:
-    from chemsynth.chemistry.problem import Problem
 
 # Terms reduced at once: more take fewer calls, and more memory.
 _BATCH = 20_000
 
 
-def z2_symmetries(problem: Problem, spin_order: str) -> np.ndarray:
+def z2_symmetries(problem: System, spin_order: str) -> np.ndarray:
     """Independent rows of zeros and ones, each a set that every term meets an even number of times.
 
     They come from the same terms as `jordan_wigner_hamiltonian`, so that the two always agree.
