@@ -10,41 +10,41 @@ from typing import Any, ClassVar
 import pennylane as qp
 from pennylane.resource import Resources, ResourcesOperation
 
-from chemsynth.adapters.program import Program
+from chemsynth.adapters.frozen_gates import FrozenGates
 from chemsynth.adapters.tapes import OPERATORS, operations
 
 
-def operator_counts(program: Program) -> dict[Any, int]:
-    counts = {OPERATORS[kind]: count for kind, count in program.kind_counts.items()}
-    return counts | ({qp.GlobalPhase: 1} if program.phase else {})
+def operator_counts(frozen: FrozenGates) -> dict[Any, int]:
+    counts = {OPERATORS[kind]: count for kind, count in frozen.kind_counts.items()}
+    return counts | ({qp.GlobalPhase: 1} if frozen.phase else {})
 
 
-def resources_of(program: Program) -> Resources:
+def resources_of(frozen: FrozenGates) -> Resources:
     """What `qp.specs` reports. A global phase is no gate."""
     names, sizes = {}, Counter[int]()
-    for kind, count in program.kind_counts.items():
+    for kind, count in frozen.kind_counts.items():
         names[OPERATORS[kind].__name__] = count
         sizes[OPERATORS[kind].num_wires] += count
-    return Resources(program.gates.wires, len(program.gates), names, sizes, max(program.levels))
+    return Resources(frozen.gates.wires, len(frozen.gates), names, sizes, max(frozen.levels))
 
 
 class CompiledGates(ResourcesOperation):
-    """The gates of `program` on `wires`, at the given parameters."""
+    """The gates of `frozen` on `wires`, at the given parameters."""
 
     grad_method = "A"
-    resource_keys: ClassVar[set[str]] = {"program"}
+    resource_keys: ClassVar[set[str]] = {"frozen"}
 
-    def __init__(self, *values: Any, wires: Any, program: Program) -> None:
-        self._hyperparameters = {"program": program}
+    def __init__(self, *values: Any, wires: Any, frozen: FrozenGates) -> None:
+        self._hyperparameters = {"frozen": frozen}
         super().__init__(*values, wires=wires)
 
     @property
-    def program(self) -> Program:
-        return self.hyperparameters["program"]
+    def frozen(self) -> FrozenGates:
+        return self.hyperparameters["frozen"]
 
     @property
     def num_params(self) -> int:
-        return len(self.program.frequencies)
+        return len(self.frozen.frequencies)
 
     @property
     def ndim_params(self) -> tuple[int, ...]:
@@ -52,27 +52,27 @@ class CompiledGates(ResourcesOperation):
 
     @property
     def parameter_frequencies(self) -> list[tuple[float, ...]]:
-        return list(self.program.frequencies)
+        return list(self.frozen.frequencies)
 
     @property
-    def resource_params(self) -> dict[str, Program]:
-        return {"program": self.program}
+    def resource_params(self) -> dict[str, FrozenGates]:
+        return {"frozen": self.frozen}
 
     def resources(self) -> Resources:
-        return resources_of(self.program)
+        return resources_of(self.frozen)
 
     def label(self, decimals: Any = None, base_label: str | None = None, cache: Any = None) -> str:
         """Without the parameters, which may be thousands."""
         return base_label or self.name
 
     @staticmethod
-    def compute_decomposition(*values: Any, wires: Any, program: Program) -> list[Any]:
-        return operations(program.gates, list(wires), values, program.phase)
+    def compute_decomposition(*values: Any, wires: Any, frozen: FrozenGates) -> list[Any]:
+        return operations(frozen.gates, list(wires), values, frozen.phase)
 
 
 @qp.register_resources(operator_counts)
-def _gates_rule(*values: Any, wires: Any, program: Program) -> None:
-    CompiledGates.compute_decomposition(*values, wires=wires, program=program)
+def _gates_rule(*values: Any, wires: Any, frozen: FrozenGates) -> None:
+    CompiledGates.compute_decomposition(*values, wires=wires, frozen=frozen)
 
 
 def register(operator: type, rule: Any) -> None:

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from chemsynth.adapters.coupling import Edges
-from chemsynth.adapters.program import Program
+from chemsynth.adapters.frozen_gates import FrozenGates
 from chemsynth.adapters.shifts import EXCITATION_FREQUENCIES
 from chemsynth.chemistry.encodings import QubitMap
 from chemsynth.core.connectivity import device_from_edges
@@ -77,7 +77,7 @@ class Recipe:
 
 
 @lru_cache(_REMEMBERED)
-def compile_recipe(recipe: Recipe) -> tuple[Program, tuple[int, ...]]:
+def compile_recipe(recipe: Recipe) -> tuple[FrozenGates, tuple[int, ...]]:
     """The checked gates, exact in phase too, and the wire on which each qubit ends."""
     rotations = sum(1 if step.word else 2 * 4 ** (len(step.runs) - 1) for step in recipe.steps)
     check_size(recipe.wires, rotations, "Split the circuit.")
@@ -87,7 +87,7 @@ def compile_recipe(recipe: Recipe) -> tuple[Program, tuple[int, ...]]:
     gates = lowered(_flipped(circuit.gates, ones + entering))
     phase = -clifford_phase(_flipped(gates, ones, circuit.layout[recipe.filled].tolist()))
     frequencies = tuple((1.0,) if step.word else EXCITATION_FREQUENCIES for step in recipe.steps)
-    return Program(gates, frequencies, float(phase)), tuple(circuit.layout.tolist())
+    return FrozenGates(gates, frequencies, float(phase)), tuple(circuit.layout.tolist())
 
 
 def _flipped(gates: GateList, before: Sequence[int], after: Sequence[int] = ()) -> GateList:

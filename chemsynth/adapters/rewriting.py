@@ -10,7 +10,7 @@ from pennylane import measurements
 
 from chemsynth.adapters.compiled_gates import CompiledGates
 from chemsynth.adapters.coupling import Coupling, Edges
-from chemsynth.adapters.program import Program
+from chemsynth.adapters.frozen_gates import FrozenGates
 from chemsynth.adapters.reading import Reading, read
 from chemsynth.adapters.recipes import Recipe, compile_recipe
 from chemsynth.adapters.tapes import operations
@@ -118,11 +118,11 @@ class Rewriter:
             acted_on = dict.fromkeys(wire for step in reading.steps for wire in step.wires)
             wanted = acted_on if reading.steps[0].word else run.wires | acted_on
             wires, edges = self._coupling.joined(_in_order(wanted))
-            program, layout = compile_recipe(self._recipe(reading, wires, edges, is_last))
-            self._add_gates(run, program, wires)
+            frozen, layout = compile_recipe(self._recipe(reading, wires, edges, is_last))
+            self._add_gates(run, frozen, wires)
             self._moves = {a: wires[b] for a, b in zip(wires, layout, strict=True) if a != wires[b]}
             self._unknown.update(wires)
-            busy = {wire for wire, level in zip(wires, program.levels, strict=True) if level}
+            busy = {wire for wire, level in zip(wires, frozen.levels, strict=True) if level}
         self._add([qp.Identity(wires=[wire]) for wire in run.wires if wire not in busy], [])
         self._add([qp.GlobalPhase(phase) for phase in reading.phases], run.trainable_phases)
 
@@ -143,22 +143,22 @@ class Rewriter:
             may_permute=is_last and bool(measured) and all(map(_follows_layout, measured)),
         )
 
-    def _add_gates(self, run: _Run, program: Program, wires: list[Hashable]) -> None:
+    def _add_gates(self, run: _Run, frozen: FrozenGates, wires: list[Hashable]) -> None:
         """Plain gates, unless a gradient may follow: that must see weights, and not angles."""
         tape, values = self._tape, run.reading.values
         singled_out = any(run.trainable) and len(tape.trainable_params) < len(tape.par_info)
         if singled_out or qp.math.get_interface(*values) != "numpy":
             gates = CompiledGates(
-                *values, wires=wires, program=Program(program.gates, program.frequencies)
+                *values, wires=wires, frozen=FrozenGates(frozen.gates, frozen.frequencies)
             )
             self._add([gates], run.trainable)
         else:
-            parameters = program.gates.parameters[is_rotation(program.gates.ops[:, 0])].tolist()
+            parameters = frozen.gates.parameters[is_rotation(frozen.gates.ops[:, 0])].tolist()
             self._add(
-                operations(program.gates, wires, values), [run.trainable[p] for p in parameters]
+                operations(frozen.gates, wires, values), [run.trainable[p] for p in parameters]
             )
-        if program.phase and self._shows_phase():
-            self._add([qp.GlobalPhase(-program.phase)], [False])
+        if frozen.phase and self._shows_phase():
+            self._add([qp.GlobalPhase(-frozen.phase)], [False])
 
     def _shows_phase(self) -> bool:
         tape = self._tape

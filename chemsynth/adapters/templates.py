@@ -8,7 +8,7 @@ from pennylane.resource import Resources, ResourcesOperation
 
 from chemsynth.adapters.compiled_gates import CompiledGates, register, resources_of
 from chemsynth.adapters.coupling import Coupling, Edges
-from chemsynth.adapters.program import Program
+from chemsynth.adapters.frozen_gates import FrozenGates
 from chemsynth.adapters.reading import is_excitation, layer_sequence, layer_steps
 from chemsynth.adapters.recipes import Recipe, compile_recipe
 from chemsynth.adapters.tapes import checked_weights, scalars
@@ -21,34 +21,34 @@ class _Template(ResourcesOperation):
 
     grad_method = None  # Otherwise parameter-shift would treat the tensor as one number.
     num_params = 1
-    resource_keys: ClassVar[set[str]] = {"program"}
+    resource_keys: ClassVar[set[str]] = {"frozen"}
 
     @staticmethod
-    def _program_of(wires: Any, **hyperparameters: Any) -> Program:
-        return hyperparameters["program"]
+    def _frozen_of(wires: Any, **hyperparameters: Any) -> FrozenGates:
+        return hyperparameters["frozen"]
 
     @property
-    def resource_params(self) -> dict[str, Program]:
-        return {"program": self._program_of(self.wires, **self.hyperparameters)}
+    def resource_params(self) -> dict[str, FrozenGates]:
+        return {"frozen": self._frozen_of(self.wires, **self.hyperparameters)}
 
     def resources(self) -> Resources:
-        return resources_of(self.resource_params["program"])
+        return resources_of(self.resource_params["frozen"])
 
     @classmethod
     def compute_decomposition(cls, weights: Any, wires: Any, **hyperparameters: Any) -> list[Any]:
         # A device that was given no wires takes them from the gates, in the order of first use.
         listing = [qp.Identity(wires=[wire]) for wire in wires]
-        program = cls._program_of(wires, **hyperparameters)
-        return [*listing, CompiledGates(*scalars(weights), wires=wires, program=program)]
+        frozen = cls._frozen_of(wires, **hyperparameters)
+        return [*listing, CompiledGates(*scalars(weights), wires=wires, frozen=frozen)]
 
 
 class CompiledAnsatz(_Template):
     """What `Ansatz.template` returns."""
 
-    def __init__(self, weights: Any, wires: Any, program: Program) -> None:
-        if len(wires := _checked_wires(wires)) != program.gates.wires:
-            raise InputError(f"There are {len(wires)} wires. Give {program.gates.wires}.")
-        self._hyperparameters = {"program": program}
+    def __init__(self, weights: Any, wires: Any, frozen: FrozenGates) -> None:
+        if len(wires := _checked_wires(wires)) != frozen.gates.wires:
+            raise InputError(f"There are {len(wires)} wires. Give {frozen.gates.wires}.")
+        self._hyperparameters = {"frozen": frozen}
         super().__init__(weights, wires=wires)
 
 
@@ -107,7 +107,7 @@ class CompiledUCCSD(_Template, qp.UCCSD):
         _check_structure(wires, **self.hyperparameters)
 
     @staticmethod
-    def _program_of(wires: Any, **hyperparameters: Any) -> Program:
+    def _frozen_of(wires: Any, **hyperparameters: Any) -> FrozenGates:
         given, place = hyperparameters, {wire: index for index, wire in enumerate(wires)}
         layer = [step.placed(place) for step in layer_steps(given["s_wires"], given["d_wires"])]
         recipe = Recipe(
@@ -155,10 +155,10 @@ def _check_structure(wires: Any, s_wires: Any, d_wires: Any, init_state: Any, **
 
 
 def _add_rule(template: type[_Template]) -> None:
-    def resources(program: Program) -> dict[Any, int]:
+    def resources(frozen: FrozenGates) -> dict[Any, int]:
         return {
-            qp.Identity: program.gates.wires,
-            qp.resource_rep(CompiledGates, program=program): 1,
+            qp.Identity: frozen.gates.wires,
+            qp.resource_rep(CompiledGates, frozen=frozen): 1,
         }
 
     @qp.register_resources(resources)
