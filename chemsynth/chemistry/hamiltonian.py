@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import itertools
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from chemsynth.chemistry.integrals import SHRINK, SPIN_PAIRS, Integrals
+from chemsynth.chemistry.integrals import SHRINK, SPIN_PAIRS, Integrals, System
 from chemsynth.chemistry.space import mode_labels
 from chemsynth.core.bits import pack, unpack, words_for
 from chemsynth.core.memory import require_memory
 from chemsynth.core.pauli import PauliSum, PauliTable
-
-if TYPE_CHECKING:
-    from chemsynth.chemistry.problem import Problem
 
 # Smaller terms are rounding noise, in hartree. Keeping them would hide symmetries.
 NEGLIGIBLE = 1e-9
@@ -29,7 +26,7 @@ class Terms(NamedTuple):
     coefficients: np.ndarray
 
 
-def fermionic_terms(problem: Problem, spin_order: str) -> tuple[Terms, Terms]:
+def fermionic_terms(problem: System, spin_order: str) -> tuple[Terms, Terms]:
     """The one-body and the two-body terms that are not negligible."""
     integrals = problem._integrals
     orbital, spin = mode_labels(integrals.orbitals, spin_order)
@@ -70,7 +67,7 @@ def _two_body(integrals: Integrals, spins: tuple[int, int], mode: np.ndarray) ->
     return Terms(np.hstack([pairs[created], pairs[removed, ::-1]]), values)
 
 
-def jordan_wigner_hamiltonian(problem: Problem, spin_order: str) -> PauliSum:
+def jordan_wigner_hamiltonian(problem: System, spin_order: str) -> PauliSum:
     """The Hamiltonian with mode `q` on qubit `q`. The identity comes first."""
     modes = problem.space.modes
     one, two = fermionic_terms(problem, spin_order)

@@ -3,31 +3,32 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable, Iterator
-from contextlib import suppress
-from itertools import islice
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 
+from chemsynth.core.chip import Chip, Neighbours, is_calibrated, read_chip
 from chemsynth.core.device import Device
 from chemsynth.core.errors import InputError
 from chemsynth.core.options import choice
+from chemsynth.core.patches import compact_patch
+from chemsynth.core.qiskit_chips import qiskit_graph
+from chemsynth.core.relocation import settled
 
 _NAMES = ("all-to-all", "line", "ring", "grid:ROWSxCOLUMNS", "heavy-hex:ROWSxCOLUMNS")
 _ALIASES = {"lnn": "line", "linear": "line", "full": "all-to-all"}
 _LATTICE = re.compile(r"(grid|heavy[-_ ]?hex)\s*:\s*([1-9]\d?)\s*[x×]\s*([1-9]\d?)", re.IGNORECASE)
 
-# Finding a path through given nodes is NP-hard, so the search gives up after this many steps.
-_PATH_STEPS = 400_000
-# More starting nodes find a more compact patch of a large device, in more time.
-_STARTS = 40
-
-_Neighbours = list[list[int]]
-
 
 def resolve_device(connectivity: Any, qubits: int) -> Device:
-    """The device for a name or a `networkx.Graph`; of a larger graph, a compact connected patch."""
+    """The device for a name, a graph or a Qiskit chip; of a larger one, a compact connected patch.
+
+    The patch of a calibrated chip is provisional: `relocated` moves the finished circuit. A device
+    that this function gave stands for itself, which spares a caller the search.
+    """
+    if isinstance(connectivity, Device) and connectivity.size == qubits:
+        return connectivity
     if not isinstance(connectivity := lattice_as_graph(connectivity), str):
         return _patch_of(connectivity, qubits)
     name = choice("connectivity", connectivity, _NAMES, _ALIASES)
@@ -52,12 +53,26 @@ def device_from_edges(size: int, edges: Iterable[tuple[int, int]] | None) -> Dev
     return _patch_of(graph, size)
 
 
+def as_graph(connectivity: Any) -> Any:
+    """The calibrated graph of a Qiskit coupling map, target or backend; else the value itself."""
+    graph = qiskit_graph(connectivity)
+    return connectivity if graph is None else graph
+
+
+def calibration_key(graph: Any) -> list[list[str]]:
+    """A graph's errors as text, for the key of a stored result. Empty if it has none."""
+    if not is_calibrated(graph):
+        return []
+    figures = graph.edges(data="error"), graph.nodes(data="readout_error")
+    return [[str(entry[-1]) for entry in entries] for entries in figures]
+
+
 def lattice_as_graph(connectivity: Any) -> Any:
-    """The whole graph of a name such as `grid:4x4`; any other value as it is."""
+    """The whole graph of a name such as `grid:4x4`, or of a Qiskit chip; else the value itself."""
     if isinstance(connectivity, str) and (lattice := _LATTICE.fullmatch(connectivity.strip())):
         build = _grid if lattice[1].lower() == "grid" else _heavy_hex
         return build(int(lattice[2]), int(lattice[3]))
-    return connectivity
+    return as_graph(connectivity)
 
 
 def _grid(rows: int, columns: int) -> Any:
@@ -75,93 +90,51 @@ def _heavy_hex(rows: int, columns: int) -> Any:
     return nx.convert_node_labels_to_integers(halves)
 
 
-def coupling_graph(graph: Any, qubits: int) -> tuple[list[Hashable], _Neighbours]:
-    """The nodes of a valid device, sorted if they can be, and each one's neighbours by index."""
+def coupling_graph(graph: Any, qubits: int) -> tuple[list[Hashable], Neighbours]:
+    """The nodes of a valid chip, sorted if they can be, and each one's working edges by index.
+
+    Those edges need not join all the nodes.
+    """
+    chip, _ = _checked_chip(as_graph(graph), qubits)
+    return chip.labels, chip.neighbours
+
+
+def _checked_chip(graph: Any, qubits: int) -> tuple[Chip, list[int]]:
+    """The chip, and the nodes of those of its parts that have room for `qubits`."""
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
         raise InputError(
-            f"connectivity is {graph!r}. Give 'all-to-all', 'line' or a networkx.Graph."
+            f"connectivity is {graph!r}. Give 'all-to-all', 'line', a networkx.Graph, or a Qiskit "
+            "CouplingMap, Target or backend."
         )
-    graph, nodes = nx.Graph(graph), list(graph)
-    if len(nodes) < qubits:
+    if len(graph) < qubits:
         raise InputError(
-            f"The device has {len(nodes)} qubits and the circuit needs {qubits}. "
+            f"The device has {len(graph)} qubits and the circuit needs {qubits}. "
             "Use a larger device or a smaller problem."
         )
-    with suppress(TypeError):
-        nodes = sorted(nodes)
-    reached = nx.node_connected_component(graph, nodes[0]) if nodes else set()
-    if len(reached) < len(nodes):
-        stranded = next(node for node in nodes if node not in reached)
+    chip = read_chip(graph)
+    parts = chip.parts()
+    if len(parts) > 1 and not (is_calibrated(graph) or graph.graph.get("may_have_parts")):
+        first, stranded = (chip.labels[part[0]] for part in parts[:2])
         raise InputError(
-            f"The device is disconnected: no edges lead from {nodes[0]!r} to {stranded!r}. "
+            f"The device is disconnected: no edges lead from {first!r} to {stranded!r}. "
             "Add an edge, or pass one connected part."
         )
-    index = {node: place for place, node in enumerate(nodes)}
-    return nodes, [sorted(index[other] for other in graph[node] if other != node) for node in nodes]
+    if chip.calibration:
+        parts = [part for part in parts if np.isfinite(chip.calibration.readout_losses[part[0]])]
+    if (largest := max(map(len, parts), default=0)) < qubits:
+        raise InputError(
+            f"The circuit needs {qubits} qubits, and the device's working edges join only "
+            f"{largest}; an error of 1 marks an edge or a qubit as dead. Use another device or a "
+            "smaller problem."
+        )
+    return chip, sorted(node for part in parts if len(part) >= qubits for node in part)
 
 
 def _patch_of(graph: Any, qubits: int) -> Device:
-    nodes, neighbours = coupling_graph(graph, qubits)
+    chip, nodes = _checked_chip(graph, qubits)
     if qubits == 0:
         return Device.complete(0)
-    starts = sorted(range(len(nodes)), key=lambda node: len(neighbours[node]))
-    starts = starts[:: -(-len(starts) // _STARTS)] if len(nodes) > qubits else starts[:_STARTS]
-    steps = _PATH_STEPS // len(starts)
-    found = (_path_from(start, neighbours, qubits, steps) for start in starts)
-    paths = list(islice(filter(None, found), 1 if len(nodes) == qubits else None))
-    patches = paths or [list(islice(_spread(start, neighbours), qubits)) for start in starts]
-    devices = [_induced(patch, nodes, neighbours, is_path=bool(paths)) for patch in patches]
-    return min(devices, key=lambda device: device.distances.sum())
-
-
-def _induced(
-    patch: list[int], nodes: list[Hashable], neighbours: _Neighbours, *, is_path: bool
-) -> Device:
-    wire = {node: place for place, node in enumerate(sorted(patch))}
-    coupled = np.zeros((len(wire), len(wire)), np.bool_)
-    for node in wire:
-        coupled[wire[node], [wire[other] for other in neighbours[node] if other in wire]] = True
-    path = tuple(wire[node] for node in patch) if is_path else None
-    return Device(coupled, tuple(nodes[node] for node in wire), path)
-
-
-def _spread(start: int, neighbours: _Neighbours) -> Iterator[int]:
-    """The nodes, nearest to `start` first."""
-    queue, seen = [start], {start}
-    for node in queue:
-        yield node
-        fresh = [other for other in neighbours[node] if other not in seen]
-        seen.update(fresh)
-        queue += fresh
-
-
-def _path_from(start: int, neighbours: _Neighbours, length: int, steps: int) -> list[int] | None:
-    """Depth-first search for a path, taking first the node with the fewest ways on."""
-    nearness = {node: rank for rank, node in enumerate(_spread(start, neighbours))}
-    path, used = [start], {start}
-
-    def ways_on(node: int) -> list[int]:
-        return [other for other in neighbours[node] if other not in used]
-
-    def choices(node: int) -> Iterator[int]:
-        # Staying among the `length` nodes nearest the start keeps the patch compact.
-        def key(other: int) -> tuple[int, int]:
-            return max(nearness[other], length - 1), len(ways_on(other))
-
-        return iter(sorted(ways_on(node), key=key))
-
-    untried = [choices(start)]
-    for _ in range(steps):
-        if len(path) in (0, length):
-            break
-        node = next(untried[-1], None)
-        if node is None:
-            used.remove(path.pop())
-            untried.pop()
-        else:
-            path.append(node)
-            used.add(node)
-            untried.append(choices(node))
-    return path if len(path) == length else None
+    patch = compact_patch(chip, nodes, qubits)
+    return settled(patch, chip) if chip.calibration else patch

@@ -8,17 +8,22 @@ from functools import cached_property
 
 import numpy as np
 
+from chemsynth.core.chip import Calibration, Chip
+
 
 @dataclass(frozen=True, eq=False)
 class Device:
     """A connected graph on wires `0 … size-1`. Wire `w` is called `labels[w]` on tapes.
 
     `coupled` is the adjacency matrix. `path` visits every wire along edges, if one was found.
+    `calibration` is that of these wires. While `chip` is set, a circuit may still move on it.
     """
 
     coupled: np.ndarray
     labels: tuple[Hashable, ...]
     path: tuple[int, ...] | None
+    calibration: Calibration | None = None
+    chip: Chip | None = None
 
     @classmethod
     def complete(cls, size: int) -> Device:
@@ -28,6 +33,25 @@ class Device:
     def line(cls, size: int) -> Device:
         coupled = np.eye(size, k=1, dtype=np.bool_)
         return cls(coupled | coupled.T, tuple(range(size)), tuple(range(size)))
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for devices that give the same circuit."""
+        known = self.chip.calibration if self.chip else self.calibration
+        errors = known and (known.gate_errors.tobytes(), known.readout_errors.tobytes())
+        return self.labels, self.coupled.tobytes(), errors
+
+    def along_path(self) -> Device:
+        """The same nodes, with the wires numbered along `path` if there is one."""
+        if not (path := self.path):
+            return self
+        return Device(
+            self.coupled[np.ix_(path, path)],
+            tuple(self.labels[wire] for wire in path),
+            tuple(range(self.size)),
+            self.calibration and self.calibration.take(path),
+            self.chip,
+        )
 
     @property
     def size(self) -> int:

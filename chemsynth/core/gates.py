@@ -78,6 +78,13 @@ def two_qubit_count(ops: np.ndarray) -> int:
     return int(np.count_nonzero(is_two_qubit(ops[:, 0])))
 
 
+def gates_on_pairs(ops: np.ndarray, wires: int) -> np.ndarray:
+    """The symmetric matrix of the number of two-qubit gates on each pair of wires."""
+    first, second = ops[is_two_qubit(ops[:, 0]), 1:].T.astype(np.int64)
+    counts = np.bincount(first * wires + second, minlength=wires**2).reshape(wires, wires)
+    return counts + counts.T
+
+
 @kernel
 def two_qubit_depth(ops: np.ndarray, wires: int) -> int:
     levels, depth = np.zeros(wires, np.int64), 0

@@ -8,6 +8,7 @@ import numpy as np
 from chemsynth.core.device import Device
 from chemsynth.core.gates import two_qubit_count
 from chemsynth.core.options import Search
+from chemsynth.core.relocation import least_loss
 from chemsynth.rotations.bonds import bond_synthesis, is_two_local
 from chemsynth.rotations.buckets import bucket_synthesis
 from chemsynth.rotations.frame import frame_synthesis
@@ -59,11 +60,19 @@ def no_worse_than_ladders(
 def no_worse_than_a_line(
     synthesize_on: Callable[[Device], Skeleton], device: Device, objective: str
 ) -> Skeleton:
-    """Also tries a plain line along the device's path: a greedy search can lose by extra edges."""
-    if device.is_complete or not device.path:
+    """Also tries a plain line along the device's path: a greedy search can lose by extra edges.
+
+    On a calibrated chip the line has more places to go to, so it is kept if it fails less there.
+    """
+    if not device.path or (device.is_complete and device.chip is None):
         return synthesize_on(device)
     on_line = synthesize_on(Device.line(device.size)).relabelled(device.path)
-    return on_line if device.is_line else best([synthesize_on(device), on_line], objective)
+    if device.is_line:
+        return on_line
+    shorter = best([synthesize_on(device), on_line], objective)
+    if device.chip is None or shorter is on_line:
+        return shorter
+    return min(shorter, on_line, key=lambda skeleton: least_loss(device, skeleton.ops))
 
 
 def _by_method(

@@ -12,6 +12,7 @@ from chemsynth.core.device import Device
 from chemsynth.core.errors import InputError
 from chemsynth.core.limits import check_size
 from chemsynth.core.options import ORDERS, Search, choice, real_number, whole_number
+from chemsynth.core.relocation import relocated
 from chemsynth.rotations.finishing import finish
 from chemsynth.rotations.global_phase import clifford_phase
 from chemsynth.rotations.ladders import ladder_count
@@ -43,7 +44,8 @@ def compile_rotations(
 
     Args:
         rotations: Pairs, or a Hermitian OpenFermion `QubitOperator` or PennyLane operator `H`.
-        connectivity: `"all-to-all"`, `"line"`, `"ring"`, `"grid:4x4"` or a `networkx.Graph`.
+        connectivity: `"all-to-all"`, `"line"`, `"ring"`, `"grid:4x4"`, a `networkx.Graph` or a
+            Qiskit chip. With a calibration, the circuit goes where it is least likely to fail.
         objective: `"count"` or `"depth"`, of two-qubit gates.
         method: `"auto"`, `"frame"`, or the bucket pipeline with `"syndrome"` or `"matching"`.
         order: `"given"` keeps the unitary. `"free"` lets any rotations change places.
@@ -69,13 +71,14 @@ def compile_rotations(
     terms = Rotations.singly(table.take(active), angles[active])
     whole, skeleton, acting = synthesize_formula(terms, formula, device, search, ordered=ordered)
     circuit = finish(skeleton, whole, device)
+    device = relocated(device, circuit.gates.ops)
 
     first_pass = np.arange(len(table))
     first_pass[active] = active[acting]
     phase = -angles[is_identity].sum() / 2 - clifford_phase(circuit.gates)
     return Circuit(
         circuit.gates,
-        cost_of(circuit.gates, ladder_count(whole)),
+        cost_of(circuit.gates, ladder_count(whole), device),
         device.labels,
         tuple(device.labels[wire] for wire in circuit.input_layout),
         tuple(device.labels[wire] for wire in circuit.layout),
@@ -111,5 +114,7 @@ def _angles(source: Any, time: object, formula: Formula) -> Terms:
 def _device(connectivity: Any, labels: tuple[Hashable, ...]) -> Device:
     """A graph or a lattice has names for its wires; elsewhere they are named after the qubits."""
     device = resolve_device(connectivity, len(labels))
+    if device.chip:  # The line's circuit is then among those tried, gate for gate.
+        return device.along_path()
     is_named = not isinstance(connectivity, str) or ":" in connectivity
     return device if is_named else replace(device, labels=labels)
