@@ -1,0 +1,87 @@
+"""The excitations worth considering, and the energy that each would gain."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chemsynth.selection.classical.couplings import couplings, keys
+from chemsynth.selection.classical.elements import Elements
+from chemsynth.selection.classical.functional import Functional, overlaps
+from chemsynth.uccsd.excitations import ABSENT
+
+# In hartree. A gain below this is not worth any gate.
+_WORTHLESS = 1e-9
+
+
+class Candidates(NamedTuple):
+    """Excitations, the energy that each gains beside a list's others, and its angle there."""
+
+    slots: np.ndarray
+    gains: np.ndarray
+    angles: np.ndarray
+
+
+def shortlist(
+    hamiltonian: Elements, filled: np.ndarray, symmetries: np.ndarray, size: int, singles: bool
+) -> np.ndarray:
+    """The `size` doubles with the most second-order energy, and all `singles` if asked for."""
+    levels, is_filled = np.einsum("spp->ps", hamiltonian.fock).ravel(), filled.T.ravel()
+    holes, particles = np.flatnonzero(is_filled), np.flatnonzero(~is_filled)
+    targets = particles[np.column_stack(np.triu_indices(len(particles), 1))]
+
+    def allowed(sources: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        left, right = np.nonzero((sources & 1).sum(axis=1)[:, None] == (ends & 1).sum(axis=1))
+        slots = np.column_stack([sources[left], ends[right]])
+        return slots[~_breaks(slots, symmetries)]
+
+    best, gains = np.zeros((0, 4), np.int64), np.zeros(0)
+    for place, hole in enumerate(holes):  # One at a time, to bound the memory.
+        slots = allowed(np.column_stack(np.broadcast_arrays(hole, holes[place + 1 :])), targets)
+        found, _ = _two_levels(hamiltonian.at(slots), levels[slots] @ [-1, -1, 1, 1])
+        best, gains = np.vstack([best, slots]), np.append(gains, found)
+        if len(best) > size:
+            kept = np.sort(np.argpartition(-gains, size)[:size])
+            best, gains = best[kept], gains[kept]
+    if not singles:
+        return best
+    padded = (np.column_stack(np.broadcast_arrays(modes, ABSENT)) for modes in (holes, particles))
+    return np.vstack([best, allowed(*padded)])
+
+
+def _breaks(slots: np.ndarray, symmetries: np.ndarray) -> np.ndarray:
+    padded = np.vstack([symmetries.T, np.zeros(len(symmetries), np.uint8)])
+    return np.bitwise_xor.reduce(padded[slots], axis=1).any(axis=1)
+
+
+def appraised(
+    pool: np.ndarray,
+    functional: Functional,
+    angles: np.ndarray,
+    operators: list[tuple[float, Elements]],
+) -> Candidates:
+    """The list's excitations and the pool's, under the weighted sum of `operators`."""
+
+    def at(rows: np.ndarray) -> np.ndarray:
+        return np.sum([weight * operator.at(rows) for weight, operator in operators], axis=0)
+
+    listed = functional.slots
+    slots = np.vstack([listed, pool[~np.isin(keys(pool), keys(listed))]])
+    excited, remaining = functional.amplitudes(angles)
+    terms, sharing, direct = couplings(slots, listed), overlaps(slots, listed), at(slots)
+    logs, energies = np.log(np.cos(angles)), direct[: len(listed)] * excited * remaining
+    own = np.zeros(len(slots) - len(listed))
+    reach = np.exp(sharing @ logs - np.append(logs, own))
+    through = terms.signs * at(terms.rows) * excited[terms.kets] * (terms.bras != terms.kets)
+    slopes = direct * reach + np.bincount(terms.bras, through, len(slots))
+    # An excitation also blocks those that share its modes, and loses their correlation energy.
+    gaps = sum(weight * operator.gaps(slots) for weight, operator in operators)
+    gains, guesses = _two_levels(slopes, gaps - sharing @ energies + np.append(energies, own))
+    guesses[: len(listed)] = angles
+    useful = gains > _WORTHLESS
+    return Candidates(slots[useful], gains[useful], guesses[useful])
+
+
+def _two_levels(couplings: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The energy gained by mixing with the reference, and the angle; finite where gaps close."""
+    half = np.maximum(gaps, 0) / 2
+    return np.hypot(half, couplings) - half, -np.arctan2(couplings, half) / 2
