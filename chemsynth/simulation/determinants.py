@@ -58,7 +58,7 @@ class Determinants:
 
     A determinant is `∏ a†_pα ∏ a†_qβ |0⟩`, with `p` and `q` rising from left to right. So an entry
     is the Jordan-Wigner amplitude in block order; `mode_signs` gives that in `spin_order`.
-    Alpha string `a` has a row from `row_starts[a]`, with an entry for each beta string of its class.
+    Alpha string `a` has a row from `row_starts[a]`, over the beta strings of its class.
 
     Args:
         space: The orbitals and electrons.

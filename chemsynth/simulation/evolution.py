@@ -15,8 +15,8 @@ from chemsynth.simulation.sweeps import Groups, advance_in_place, retreat_in_pla
 class Evolution:
     """`∏ exp(w_k/2 · (T_k − T_k†))`, with the first of `excitations` acting first.
 
-    `T` is `a†_a a_i` for the tuple `(i, a)`, and `a†_a a†_b a_i a_j` for `(i, j, a, b)`, on modes in
-    the basis's spin order. Each must keep the spin projection and the basis's symmetries.
+    `T` is `a†_a a_i` for the tuple `(i, a)`, and `a†_a a†_b a_i a_j` for `(i, j, a, b)`, on modes
+    in the basis's spin order. Each must keep the spin projection and the basis's symmetries.
     Several threads may use one at once.
     """
 

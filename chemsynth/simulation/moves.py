@@ -53,7 +53,7 @@ class Moves:
         self.alpha_flips: list[int] = []
 
     def of(self, excitations: Sequence[tuple[int, ...]]) -> tuple[np.ndarray, MoveTables]:
-        """For each excitation a row of its alpha move, its beta move and its sign; and the tables."""
+        """A row for each excitation, of its alpha move, beta move and sign; and the tables."""
         with self._lock:
             if new := [each for each in excitations if each not in self._known]:
                 self._learn(new)

@@ -7,24 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from chemsynth.adapters.shifts import COEFFICIENTS, shifted
 from chemsynth.core import gf2, progress
 from chemsynth.core.errors import InputError
-from chemsynth.core.memory import require_memory
 from chemsynth.core.options import flag, real_number, whole_number
 from chemsynth.core.weights import plain_weights
 from chemsynth.estimation.folding import pulled_back, split_closing
-from chemsynth.estimation.optimizers import Minimum, quasi_newton, shrunken_descent
+from chemsynth.estimation.optimizers import Minimum, quasi_newton
 from chemsynth.workflows.ansatz import Ansatz, require_ansatz
-from chemsynth.workflows.measurement import LEAST_SHOTS, group_measurements, wire_operator
+from chemsynth.workflows.measurement import wire_operator
+from chemsynth.workflows.sampled_vqe import sampled_vqe, shots_to_use
 
 if TYPE_CHECKING:
     from chemsynth.adapters.devices import Backend
 
 # In hartree. A lower floor takes longer steps where an excited state nears the reference.
 _LEAST_CURVATURE = 0.1
-# Devices return 8 bytes for each wire of each shot, and copy them.
-_SAMPLE_BYTES = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +53,7 @@ def vqe(
     max_iterations: int = 200,
     tolerance: float = 1e-8,
     fold: bool = False,
+    mitigate: bool = False,
 ) -> VQEResult:
     """Minimizes the energy by running the compiled circuit on a device.
 
@@ -86,12 +84,18 @@ def vqe(
     if real_number("tolerance", tolerance) <= 0:
         raise InputError(f"tolerance is {tolerance}. Give an energy above 0, such as 1e-8.")
     backend = open_backend(device, ansatz.wires, seed)
-    shots = backend.device.shots.total_shots if shots is None else whole_number("shots", shots, 1)
+    shots = shots_to_use(backend, shots)
     given = ansatz.initial_weights if initial_weights is None else initial_weights
     start = plain_weights(given, ansatz.layers, len(ansatz.excitations))
 
     run = _Run(ansatz, start, iterations if len(start) else 0, tolerance)
-    minimum = run.exact(backend, fold) if shots is None else run.sampled(backend, fold, shots, seed)
+    if shots is None:
+        minimum = run.exact(backend, fold)
+    else:
+        options = {"shots": shots, "seed": seed, "fold": fold, "mitigate": mitigate}
+        minimum, run.error = sampled_vqe(
+            ansatz, backend, run._start, run.scale, *run._limits, run._record, **options
+        )
     weights = (minimum.point / run.scale).reshape(ansatz.initial_weights.shape)
     converged = minimum.converged or not len(start)
     return VQEResult(run.history[-1], run.error, converged, weights, tuple(run.history))
@@ -128,30 +132,6 @@ class _Run:
             return value, gradient / self.scale
 
         return quasi_newton(with_gradient, self._start, *self._limits, self._record)
-
-    def sampled(self, backend: Backend, fold: bool, shots: int, seed: int) -> Minimum:
-        needed = _SAMPLE_BYTES * shots * len(backend.labels)
-        require_memory(needed, f"The samples of {shots:,} shots", "Give fewer shots.")
-        plan = group_measurements(self._ansatz, fold=fold, seed=seed)
-        sampler, shares = plan._sampler(backend.labels), plan.shares(shots)
-        # A shifted energy gets shots in proportion to its coefficient in the derivative.
-        budgets = (shots * abs(COEFFICIENTS) / COEFFICIENTS.max()).astype(int).tolist()
-        shifted_shares = [plan.shares(max(part, LEAST_SHOTS * len(plan), 1)) for part in budgets]
-
-        def energy(point: np.ndarray) -> float:
-            value, self.error = plan.energy(sampler.run(backend, point / self.scale, shares))
-            return value
-
-        def gradient(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            estimates = np.zeros((len(point), len(COEFFICIENTS), 2))
-            for index in range(len(point)):
-                progress.report("Shifting weights", index, len(point))
-                runs = zip(shifted(point / self.scale, index), shifted_shares, strict=True)
-                estimates[index] = [plan.energy(sampler.run(backend, *run)) for run in runs]
-            values, errors = estimates.transpose(2, 0, 1) / self.scale[:, None]
-            return values @ COEFFICIENTS, errors**2 @ COEFFICIENTS**2
-
-        return shrunken_descent(energy, gradient, self._start, *self._limits, self._record)
 
 
 def _curvatures(ansatz: Ansatz) -> np.ndarray:
