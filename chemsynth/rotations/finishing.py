@@ -16,6 +16,16 @@ def finish(
     skeleton: Skeleton, rotations: Rotations, device: Device, reference: Reference | None = None
 ) -> Compiled:
     """Every compiled circuit leaves through here, and so through the check."""
+    gates = lowered(signed_gates(skeleton, rotations, reference))
+    circuit = Compiled(gates, skeleton.order, skeleton.input_layout, skeleton.layout)
+    check(circuit, rotations, device, reference)
+    return circuit
+
+
+def signed_gates(
+    skeleton: Skeleton, rotations: Rotations, reference: Reference | None = None
+) -> GateList:
+    """Pauli gates, then the skeleton's rows with their angles, less any rotation that is unused."""
     x_images, z_images, axes = propagate(skeleton.ops, skeleton.layout)
     if reference is None:
         letters = X * z_images.negative() + Z * x_images.negative()
@@ -23,7 +33,7 @@ def finish(
         letters = X * wrong_signs(z_images, reference)
     # Pauli gates at the very start mend the Clifford operator and change no rotation's axis.
     paulis = as_ops((PAULI + letter, wire, 0) for wire, letter in enumerate(letters) if letter)
-    gates = GateList.from_ops(device.size, np.concatenate([paulis, skeleton.ops]))
+    gates = GateList.from_ops(len(skeleton.layout), np.concatenate([paulis, skeleton.ops]))
 
     turning = is_rotation(gates.ops[:, 0])
     blocks = gates.ops[turning, 2]
@@ -33,8 +43,4 @@ def finish(
     )
     gates.parameters[turning] = rotations.parameters[blocks]
     used = gates.factors != UNUSED
-    if not used.all():
-        gates = GateList(gates.wires, gates.ops[used], gates.factors[used], gates.parameters[used])
-    circuit = Compiled(lowered(gates), skeleton.order, skeleton.input_layout, skeleton.layout)
-    check(circuit, rotations, device, reference)
-    return circuit
+    return gates if used.all() else gates.take(used)

@@ -49,7 +49,7 @@ class Blueprint:
     def key(self) -> Hashable:
         """Equal for blueprints that give the same circuit."""
         plain = (getattr(self, field.name) for field in fields(self) if field.name != "device")
-        return (*plain, self.device.labels, self.device.coupled.tobytes())
+        return (*plain, self.device.key)
 
     @cached_property
     def slots(self) -> np.ndarray:

@@ -24,6 +24,11 @@ def rotation_count(space: OrbitalSpace) -> int:
     return 2 * (alpha + beta) + 8 * (alpha * beta + same_spin)
 
 
+def listed_rotation_count(excitations: Iterable[Excitation]) -> int:
+    """The rotations of these with no shortcuts: 2 a single, 8 a double, 4 if it has a spectator."""
+    return sum(2 ** (len(set(excitation)) - 1) for excitation in excitations)
+
+
 def singles_and_doubles(space: OrbitalSpace, spin_order: str) -> list[Excitation]:
     """Every excitation that conserves the spin projection: sorted singles, then sorted doubles."""
     spins = mode_labels(space.orbitals, spin_order)[1].tolist()

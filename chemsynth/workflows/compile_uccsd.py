@@ -21,15 +21,13 @@ from chemsynth.uccsd.excitations import (
     Excitation,
     broken_symmetries,
     checked_excitations,
+    listed_rotation_count,
     rotation_count,
     singles_and_doubles,
 )
 from chemsynth.uccsd.synthesis import synthesize_uccsd
 from chemsynth.workflows.ansatz import Ansatz
 
-# Shortcuts change the list of rotations, which other tools can then confirm only by simulating
-# the state. Up to this size that is quick.
-_SHORTCUT_QUBITS = 16
 _SHRINK = "Freeze the core, or choose an active space or a smaller basis."
 
 
@@ -55,8 +53,10 @@ def compile_uccsd(
     Args:
         problem_or_space: What `load` returns, or a bare `OrbitalSpace`.
         encoding: "jw", "bk" or "parity", as in OpenFermion.
-        connectivity: "all-to-all", "line", "ring", "grid:4x4", "heavy-hex:2x2" or a
-            `networkx.Graph`.
+        connectivity: "all-to-all", "line", "ring", "grid:4x4", "heavy-hex:2x2", a
+            `networkx.Graph`, or a Qiskit `CouplingMap`, `Target` or backend. Given error rates
+            (`error` on a graph's edges, `readout_error` on its nodes), the circuit goes where it
+            is least likely to fail.
         objective: The two-qubit "count" or "depth".
         method: "frame", the bucket pipeline with "syndrome" or "matching", or "auto".
         order: "free" may reorder the excitations. "given" keeps the order of `excitations`, or
@@ -69,7 +69,7 @@ def compile_uccsd(
         taper: Removes a qubit for each Z2 symmetry that every excitation keeps.
         layers: Repeats the excitations, each time with weights of their own.
         shortcuts: Leaves out gates and rotations that the reference state makes needless. The
-            state is the same. By default on up to 16 qubits, and when tapering.
+            state is the same. On unless False, which keeps every rotation of every excitation.
         effort: Multiplies the amount of search; 0 is the least that works.
         seed: The same input, version and seed give the same circuit.
 
@@ -112,14 +112,12 @@ def plan_uccsd(
     encoding, order = encoding_name(encoding), choice("order", order, ORDERS)
     spin_order = choice("spin_order", spin_order, SPIN_ORDERS)
     layers, taper = whole_number("layers", layers, 1), flag("taper", taper)
-    if shortcuts is None:
-        shortcuts = taper or space.modes <= _SHORTCUT_QUBITS
     if excitations is None:
         check_size(space.modes, layers * rotation_count(space), _SHRINK)
         chosen = singles_and_doubles(space, spin_order)
     else:
         chosen = checked_excitations(excitations, space.modes)
-        check_size(space.modes, layers * sum(2 ** (len(e) - 1) for e in chosen), _SHRINK)
+        check_size(space.modes, layers * listed_rotation_count(chosen), _SHRINK)
     threshold = _threshold(excitations is None if screen is None else screen)
     if problem and threshold is not None:
         chosen = _screened(chosen, problem, spin_order, threshold)
@@ -138,7 +136,7 @@ def plan_uccsd(
         spin_order=spin_order,
         layers=layers,
         symmetries=tuple(map(tuple, symmetries)),
-        shortcuts=flag("shortcuts", shortcuts),
+        shortcuts=shortcuts is None or flag("shortcuts", shortcuts),
     )
 
 
