@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from chemsynth.selection.classical.couplings import couplings, keys
 from chemsynth.selection.classical.elements import Elements
-from chemsynth.selection.classical.functional import Functional, overlaps
+from chemsynth.selection.classical.functional import Functional, crowding_rates, overlaps
 from chemsynth.uccsd.excitations import ABSENT
 
 # In hartree. A gain below this is not worth any gate.
@@ -67,15 +68,15 @@ def appraised(
     listed = functional.slots
     slots = np.vstack([listed, pool[~np.isin(keys(pool), keys(listed))]])
     excited, remaining = functional.amplitudes(angles)
-    terms, sharing, direct = couplings(slots, listed), overlaps(slots, listed), at(slots)
-    logs, energies = np.log(np.cos(angles)), direct[: len(listed)] * excited * remaining
-    own = np.zeros(len(slots) - len(listed))
-    reach = np.exp(sharing @ logs - np.append(logs, own))
+    terms, direct = couplings(slots, listed), at(slots)
+    others = overlaps(slots, listed) - sparse.eye_array(len(slots), len(listed), format="csr")
+    reach = np.exp(others @ np.log(np.cos(angles)))
     through = terms.signs * at(terms.rows) * excited[terms.kets] * (terms.bras != terms.kets)
     slopes = direct * reach + np.bincount(terms.bras, through, len(slots))
     # An excitation also blocks those that share its modes, and loses their correlation energy.
+    blocked = -(others @ (direct[: len(listed)] * excited * remaining))
     gaps = sum(weight * operator.gaps(slots) for weight, operator in operators)
-    gains, guesses = _two_levels(slopes, gaps - sharing @ energies + np.append(energies, own))
+    gains, guesses = _two_levels(slopes, gaps + blocked + crowding_rates(others, angles) / reach**2)
     guesses[: len(listed)] = angles
     useful = gains > _WORTHLESS
     return Candidates(slots[useful], gains[useful], guesses[useful])

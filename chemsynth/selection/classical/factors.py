@@ -25,7 +25,7 @@ class Factors(NamedTuple):
 
     @classmethod
     def of(cls, integrals: Integrals) -> "Factors":
-        """From eigenvectors, as a model's integrals need not be positive, nor `(pq|rs) = (qp|rs)`."""
+        """From eigenvectors: a model's integrals may be indefinite, and `(pq|rs) ≠ (qp|rs)`."""
         size, repulsion = integrals.orbitals, integrals.two_body[0]
         rows, columns = np.tril_indices(size)
         scale = np.where(rows == columns, 0.5, np.sqrt(0.5))

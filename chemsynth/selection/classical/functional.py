@@ -6,6 +6,9 @@ is a coupled-pair functional. `g` couples an excitation to the reference, and `A
 The amplitude `u_k` is `sin θ_k` times the cosines of the earlier excitations that share a mode with
 `k`, and what is left of the reference, `r_k`, is the product of the cosines of all that do. That is
 right to second order in the angles, and at any angle for separated pairs of electrons.
+
+It is too low where an excitation joins two strongly correlated pairs, and for large singles. The
+doubt is a charge on both, which keeps a search to where the estimate holds.
 """
 
 from typing import NamedTuple
@@ -16,6 +19,10 @@ from scipy import sparse
 from chemsynth.selection.classical.couplings import couplings
 from chemsynth.selection.classical.elements import Elements
 from chemsynth.uccsd.excitations import ABSENT
+
+
+# In hartree. Less lets a search exploit the estimate on broken bonds; more wastes their gates.
+_CROWDING_CHARGE, _SINGLE_CHARGE = 1.5, 2.0
 
 
 class Amplitudes(NamedTuple):
@@ -45,14 +52,14 @@ class Functional:
         self._bras, self._kets = terms.bras[upper], terms.kets[upper]
         self._signs = terms.signs[upper] * (2 - (self._bras == self._kets))
         self.rows = np.vstack([slots, terms.rows[upper]])
-        self._sharing = overlaps(slots, slots)
-        self._earlier = sparse.tril(self._sharing, -1, format="csr")
+        self._earlier = sparse.tril(overlaps(slots, slots), -1, format="csr")
         self._later = self._earlier.T.tocsr()
+        self._others = self._earlier + self._later
 
     def amplitudes(self, angles: np.ndarray) -> Amplitudes:
         logs = np.log(np.cos(angles))
         excited = np.sin(angles) * np.exp(self._earlier @ logs)
-        return Amplitudes(excited, np.exp(self._sharing @ logs))
+        return Amplitudes(excited, np.exp(self._others @ logs + logs))
 
     def densities(self, angles: np.ndarray) -> np.ndarray:
         """What multiplies the value at each of `rows`."""
@@ -69,6 +76,22 @@ class Functional:
         linear, between = 2 * values[:count] * remaining, values[count:] * self._signs
         by_amplitude = linear + np.bincount(self._bras, between * excited[self._kets], count)
         by_amplitude += np.bincount(self._kets, between * excited[self._bras], count)
-        by_log = self._later @ (by_amplitude * excited) + self._sharing @ (linear * excited)
+        energies = linear * excited
+        by_log = self._later @ (by_amplitude * excited) + self._others @ energies + energies
         reach = np.exp(self._earlier @ np.log(np.cos(angles)))
         return by_amplitude * np.cos(angles) * reach - by_log * np.tan(angles)
+
+    def doubt(self, angles: np.ndarray) -> tuple[float, np.ndarray]:
+        """The charge for what the estimate leaves out, and its gradient."""
+        chances, others = np.sin(angles) ** 2, self._others
+        on_singles = _SINGLE_CHARGE * (self.slots[:, 1] == ABSENT) * chances
+        rates = crowding_rates(others, angles) + on_singles
+        through = others @ (chances * (others @ chances)) - chances * (others @ chances)
+        by_chance = rates + on_singles + 2 * _CROWDING_CHARGE * through
+        return float(rates @ chances), by_chance * np.sin(2 * angles)
+
+
+def crowding_rates(others: sparse.csr_array, angles: np.ndarray) -> np.ndarray:
+    """Each row's doubt over its `sin² θ`: it grows as two of the `others` may both have acted."""
+    chances = np.sin(angles) ** 2
+    return _CROWDING_CHARGE * ((others @ chances) ** 2 - others @ chances**2)

@@ -22,7 +22,10 @@ def relaxed_angles(
     """The best angles for an operator with `values` at the functional's rows."""
 
     def objective(trial: np.ndarray) -> tuple[float, np.ndarray]:
-        return functional.densities(trial) @ values, functional.slopes(values, trial)
+        doubt, slopes = functional.doubt(trial)
+        return functional.densities(trial) @ values + doubt, functional.slopes(
+            values, trial
+        ) + slopes
 
     return _minimized(objective, angles, 2 * np.maximum(gaps, _SOFTEST_ANGLE), len(angles), 100)
 
@@ -60,8 +63,9 @@ def relaxed_orbitals(
         turned = factors.rotated(2 * inverse - identity)
         values = lookup.values(turned) + np.append(penalties, 0)
         by_matrix = inverse @ lookup.gradient(turned, densities) @ inverse.T
-        slopes = functional.slopes(values[:-1], point[:count]), (by_matrix - by_matrix.T)[pairs]
-        return densities @ values, np.concatenate(slopes)
+        doubt, slopes = functional.doubt(point[:count])
+        slopes += functional.slopes(values[:-1], point[:count])
+        return densities @ values + doubt, np.append(slopes, (by_matrix - by_matrix.T)[pairs])
 
     turns = _turn_curvatures(functional, angles, gaps, filled, levels)[pairs]
     curvatures = np.append(2 * np.maximum(gaps, _SOFTEST_ANGLE), turns)

@@ -12,6 +12,7 @@ from chemsynth.selection.classical.factors import Factors
 from chemsynth.selection.classical.functional import Functional
 from chemsynth.selection.classical.relaxation import relaxed_angles, relaxed_orbitals
 from chemsynth.selection.classical.ties import best_plan
+from chemsynth.uccsd.excitations import ABSENT
 
 # The estimate of ⟨S²⟩ may exceed the reference's by this, which leaves room for its error.
 SPIN_ALLOWANCE = 0.035
@@ -96,7 +97,11 @@ class Search:
         """With the best orbitals for its list."""
         if self.factors is None or self._spin is None or not steps or not len(draft.angles):
             return draft
-        functional = draft.functional
+        # Singles would let the orbitals stray at no cost, to where the estimate fails.
+        doubles = draft.functional.slots[:, 1] != ABSENT
+        functional = (
+            draft.functional if doubles.all() else Functional(draft.functional.slots[doubles])
+        )
         turn, angles = relaxed_orbitals(
             functional,
             self.factors.rotated(draft.orbitals),
@@ -105,12 +110,16 @@ class Search:
             mixing=self.irreps[:, None] == self.irreps,
             levels=np.einsum("spp->p", draft.hamiltonian.fock) / 2,
             gaps=draft.hamiltonian.gaps(functional.slots),
-            angles=draft.angles,
+            angles=draft.angles[doubles],
             steps=steps,
         )
         orbitals = draft.orbitals @ turn
         hamiltonian = Elements.of(self.integrals.rotated(orbitals), self.filled)
-        return replace(draft, orbitals=orbitals, hamiltonian=hamiltonian, angles=angles)
+        every = draft.angles.copy()
+        every[doubles] = angles
+        return self.relaxed(
+            replace(draft, orbitals=orbitals, hamiltonian=hamiltonian, angles=every)
+        )
 
     def spin_excess(self, draft: Draft) -> float:
         return draft.functional.mean(self._spin, draft.angles) if self._spin else 0.0

@@ -15,7 +15,10 @@ from chemsynth.selection.classical.candidates import Candidates
 from chemsynth.uccsd.excitations import ABSENT
 
 # Gates for an excitation with 0, 1 or 2 live ties, with those between it and its neighbours.
-_DOUBLE_GATES, _SINGLE_GATES = np.array([11.0, 5.5, 2.4]), np.array([5.0, 0.5, 0.5])
+_DOUBLE_GATES, _SINGLE_GATES = np.array([11.0, 5.5, 2.4]), np.array([5.0, 5.0, 5.0])
+
+
+STRONG = 0.3
 
 
 class Plan(NamedTuple):
@@ -70,10 +73,12 @@ def _plan(candidates: Candidates, tie_of: np.ndarray, budget: float) -> Plan:
         times, alive = _timing(roles, ends)
         gates = np.where(alive, cheap, dear)
     chosen, _ = _knapsack(gains, gates, budget)
-    times = np.where(alive & (whole > 0), times, len(ends))
+    times = np.where(present[:, 1], np.where(alive & (whole > 0), times, len(ends)), len(ends) + 1)
     # Those that break the same ties at the same modes follow each other, and share their frame.
     moved = np.sort(np.where(roles.broken, slots, ABSENT), axis=1)
-    order = np.lexsort(np.column_stack([times, moved, slots])[chosen].T[::-1])
+    order = np.lexsort(
+        np.column_stack([times, abs(candidates.angles) < STRONG, moved, slots])[chosen].T[::-1]
+    )
     return Plan(chosen[order], gates[chosen[order]])
 
 
