@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pyscf import gto, scf
-from pyscf.cc import ccsd, gccsd
 
-from chemsynth.chemistry.hartree_fock import threads_for
-from chemsynth.chemistry.integrals import SHRINK, Integrals, reference_filling
-from chemsynth.chemistry.space import OrbitalSpace, mode_labels
+from chemsynth.chemistry.integrals import reference_filling
+from chemsynth.chemistry.restricted_ccsd import Amplitudes, RestrictedCCSD
+from chemsynth.chemistry.space import mode_labels
 from chemsynth.core import progress
-from chemsynth.core.memory import require_memory
+from chemsynth.core.cautions import caution
 
 if TYPE_CHECKING:
     from chemsynth.chemistry.problem import Problem
 
-_Amplitudes = tuple[np.ndarray, np.ndarray]
-
-_MAX_CYCLES = 100
 # Past this, an amplitude no longer resembles the angle that it stands for.
 _LARGEST = 2.0
-_BLOCKS = ("oooo", "ooov", "oovv", "ovov", "ovvo", "ovvv", "vvvv")
 
 
 def starting_weights(
@@ -35,91 +28,68 @@ def starting_weights(
     space, weights = problem.space, np.zeros(len(excitations))
     if space.electrons in (0, space.modes) or not len(excitations):
         return weights
-    if "amplitudes" not in problem._cache:
-        problem._cache["amplitudes"] = _amplitudes(problem)
     orbital, spin = mode_labels(space.orbitals, spin_order)
-    place = np.argsort(_filled_first(space))[spin * space.orbitals + orbital]
-    for rank, factor, table in zip((1, 2), (2, -2), problem._cache["amplitudes"], strict=True):
+    filled = reference_filling(space)[spin, orbital]
+    # Each mode's place among the filled modes, or among the empty ones.
+    place = np.where(filled, orbital, orbital - np.where(spin, space.beta, space.alpha))
+    if not is_closed_shell(problem):
+        place += spin * np.where(filled, space.alpha, space.orbitals - space.alpha)
+    for rank, factor, table in zip((1, 2), (2, -2), _amplitudes(problem), strict=True):
         chosen = np.flatnonzero([len(modes) == 2 * rank for modes in excitations])
-        indices = place[
-            np.array([excitations[k] for k in chosen.tolist()], np.int64).reshape(-1, 2 * rank)
-        ]
-        indices[:, rank:] -= space.electrons
-        known = ((indices >= 0) & (indices < table.shape)).all(axis=1)
-        weights[chosen[known]] = factor * table[tuple(indices[known].T)]
+        modes = np.array([excitations[k] for k in chosen.tolist()], np.int64).reshape(-1, 2 * rank)
+        known = (filled[modes] == (np.arange(2 * rank) < rank)).all(axis=1)
+        places, spins = place[modes[known]].T, spin[modes[known]].T
+        values = table[tuple(places)]
+        if is_closed_shell(problem):
+            values *= (spins[:rank] == spins[rank:]).all(axis=0)
+            if rank == 2:
+                crossed = (spins[:2] == spins[:1:-1]).all(axis=0)
+                values -= crossed * table[tuple(places[[0, 1, 3, 2]])]
+        weights[chosen[known]] = factor * values
     return weights + 0.0  # No negative zeros.
 
 
-def _filled_first(space: OrbitalSpace) -> np.ndarray:
-    """The modes of block order, as CCSD numbers them."""
-    return np.argsort(~reference_filling(space).ravel(), kind="stable")
+def is_closed_shell(problem: Problem) -> bool:
+    return problem.space.spin == 0 and problem._integrals.is_spin_free
 
 
-def _amplitudes(problem: Problem) -> _Amplitudes:
+def restricted_amplitudes(problem: Problem) -> Amplitudes:
+    """A closed shell's `t1[i, a]` and `t2[i, j, a, b]`, as PySCF's RCCSD has them."""
     space = problem.space
-    require_memory(4 * 8 * space.modes**4, f"CCSD on {space.modes} spin orbitals", SHRINK)
-    progress.report("CCSD starting weights")
-    tables = _spin_orbital_tables(problem._integrals, space)
-    start = _perturbative(tables)
-    if (solved := _coupled_cluster(tables, start, space)) is not None:
-        return solved
-    warnings.warn(
-        f"CCSD found no usable solution for {problem.name!r}, so the starting weights are MP2's. "
-        "VQE may need more steps, and screening by amplitude is less reliable.",
-        stacklevel=2,
-    )
-    return start
+    if not is_closed_shell(problem):
+        raise ValueError("Only a closed shell with spin-free integrals has restricted amplitudes.")
+    if space.electrons in (0, space.modes):
+        filled, empty = space.alpha, space.orbitals - space.alpha
+        return np.zeros((filled, empty)), np.zeros((filled, filled, empty, empty))
+    return _amplitudes(problem)
 
 
-def _spin_orbital_tables(integrals: Integrals, space: OrbitalSpace) -> Any:
-    """The Fock matrix and `<pq||rs>`. On spin orbitals, one solver serves every kind of source."""
-    order, size = _filled_first(space), space.orbitals
-    halves = slice(size), slice(size, None)
-    fock, repulsion = np.zeros((space.modes,) * 2), np.zeros((space.modes,) * 4)
-    for half, matrix in zip(halves, integrals.fock(reference_filling(space)), strict=True):
-        fock[half, half] = matrix
-    for first, second in np.ndindex(2, 2):
-        left, right = halves[first], halves[second]
-        repulsion[left, right, left, right] = integrals.repulsion(first, second).swapaxes(1, 2)
-    tables = gccsd._PhysicistsERIs()
-    tables.nocc, tables.fock = space.electrons, fock[np.ix_(order, order)]
-    tables.mo_energy = tables.fock.diagonal()
-    modes = {"o": order[: space.electrons], "v": order[space.electrons :]}
-    for name in _BLOCKS:
-        p, q, r, s = np.ix_(*(modes[kind] for kind in name))
-        setattr(tables, name, repulsion[p, q, r, s] - repulsion[p, q, s, r])
-    return tables
+def _amplitudes(problem: Problem) -> Amplitudes:
+    if "amplitudes" not in problem._cache:
+        progress.report("CCSD starting weights")
+        problem._cache["amplitudes"] = _solved(_solver(problem), problem.name)
+    return problem._cache["amplitudes"]
 
 
-def _perturbative(tables: Any) -> _Amplitudes:
-    """MP2, with each coupling solved as a two-level system so that a closed gap does no harm."""
+def _solver(problem: Problem) -> Any:
+    if is_closed_shell(problem):
+        return RestrictedCCSD(problem._integrals, problem.space)
+    from chemsynth.chemistry.general_ccsd import GeneralCCSD
 
-    def mixing(coupling: np.ndarray, gap: np.ndarray) -> np.ndarray:
-        return -np.arctan2(2 * coupling, np.maximum(abs(gap), 1e-6)) / 2
-
-    filled = tables.nocc
-    gaps = tables.mo_energy[filled:] - tables.mo_energy[:filled, None]
-    pair_gaps = gaps[:, None, :, None] + gaps[None, :, None, :]
-    return mixing(tables.fock[:filled, filled:], gaps), mixing(tables.oovv, pair_gaps)
+    return GeneralCCSD(problem._integrals, problem.space)
 
 
-def _coupled_cluster(tables: Any, start: _Amplitudes, space: OrbitalSpace) -> _Amplitudes | None:
-    mean_field = scf.GHF(gto.M(verbose=0))
-    filled = np.arange(space.modes) < space.electrons
-    solver = gccsd.GCCSD(mean_field, mo_coeff=np.eye(space.modes), mo_occ=filled.astype(float))
-    solver.incore_complete = True
-    # The shift changes the steps and not the solution. Without it, an open shell divides 0 by 0.
-    gap = tables.mo_energy[~filled].min() - tables.mo_energy[filled].max()
-    solver.level_shift = max(0.0, 0.2 - gap)
+def _solved(solver: Any, name: str) -> Amplitudes:
     with (
-        threads_for(space.modes / 40),
         suppress(FloatingPointError, np.linalg.LinAlgError),
         np.errstate(over="raise", invalid="raise", divide="raise"),
     ):
-        converged, correlation, singles, doubles = ccsd.kernel(
-            solver, tables, *start, max_cycle=_MAX_CYCLES, tol=1e-9, tolnormt=1e-6
-        )
-        largest = max(abs(singles).max(), abs(doubles).max())
-        if converged and correlation < 1e-9 and largest < _LARGEST:
-            return np.asarray(singles), np.asarray(doubles)
-    return None
+        if (solution := solver.solve()) is not None:
+            correlation, singles, doubles = solution
+            if correlation < 1e-9 and max(abs(singles).max(), abs(doubles).max()) < _LARGEST:
+                return singles, doubles
+    caution(
+        f"CCSD found no usable solution for {name!r}, so the starting weights are MP2's. "
+        "VQE may need more steps, and screening by amplitude is less reliable."
+    )
+    return solver.perturbative()
