@@ -62,7 +62,7 @@ class Device:
         """One row `(a, b)` with `a < b` for each edge."""
         return np.ascontiguousarray(np.argwhere(np.triu(self.coupled)))
 
-    @property
+    @cached_property
     def is_complete(self) -> bool:
         return np.count_nonzero(self.coupled) == self.size * (self.size - 1)
 
@@ -76,6 +76,11 @@ class Device:
         """The number of edges between each two wires."""
         if self.is_complete:
             return self.coupled.astype(np.int64)
+        if self.is_line:
+            places = np.argsort(self.path or ())
+            return abs(places[:, None] - places)
+        from scipy.sparse import csr_array
         from scipy.sparse.csgraph import shortest_path
 
-        return shortest_path(self.coupled, unweighted=True, method="D").astype(np.int64, order="C")
+        steps = shortest_path(csr_array(self.coupled), unweighted=True, method="D")
+        return steps.astype(np.int64, order="C")

@@ -59,7 +59,7 @@ def relocated(device: Device, ops: np.ndarray) -> Device:
             break
     calibration = _without_bad_edges(whole.take(nodes), tree | (uses > 0))
     coupled, path = calibration.gate_errors < DEAD, device.path
-    if path is None or not coupled[path[:-1], path[1:]].all():
+    if path and not coupled[path[:-1], path[1:]].all():
         path = path_through(coupled)
     return Device(coupled, tuple(device.chip.labels[node] for node in nodes), path, calibration)
 

@@ -62,7 +62,7 @@ class _Route(NamedTuple):
 
 
 def is_two_local(rotations: Rotations) -> bool:
-    return np.count_nonzero(rotations.table.letters(), axis=1).max(initial=0) == 2
+    return rotations.table.weights().max(initial=0) == 2
 
 
 def bond_synthesis(
@@ -92,7 +92,8 @@ def _bonds(rotations: Rotations, ordered: bool) -> list[_Bond]:
     bonds: list[_Bond] = []
     on_pair: dict[tuple[int, ...], list[_Bond]] = {}
     latest: dict[int, _Bond] = {}
-    for word, block in zip(rotations.table.letters(), owners(rotations).tolist(), strict=True):
+    words = (word for batch in rotations.table.batches() for word in batch.letters())
+    for word, block in zip(words, owners(rotations).tolist(), strict=True):
         qubits = tuple(word.nonzero()[0].tolist())
         letters, rivals = word[word > 0].tolist(), on_pair.setdefault(qubits, [])
         # Nine strings on a pair make three bonds, so older ones need no look.

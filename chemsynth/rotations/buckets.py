@@ -11,7 +11,6 @@ from chemsynth.core.conjugation import conjugated
 from chemsynth.core.device import Device
 from chemsynth.core.gates import as_ops, inverse_ops, is_rotation, price, relabel_ops
 from chemsynth.core.options import Search
-from chemsynth.core.pauli import PauliTable
 from chemsynth.core.threads import thread_map
 from chemsynth.rotations.closing import preparation, undoing
 from chemsynth.rotations.graysynth import parity_network
@@ -32,16 +31,12 @@ class Bucket(NamedTuple):
 def diagonalized_buckets(
     rotations: Rotations, device: Device, search: Search, *, ordered: bool
 ) -> list[Bucket]:
-    groups, letters, done = (
-        partition(rotations, ordered=ordered),
-        rotations.table.letters(),
-        count(1),
-    )
+    groups, done = partition(rotations, ordered=ordered), count(1)
     block_of = owners(rotations)
 
     def build(blocks: np.ndarray) -> Bucket:
         strings = rotations.strings_of(blocks)
-        table = PauliTable.from_letters(letters[strings])
+        table = rotations.table.take(strings)
         conjugation = codiagonalize(table, device, search)
         network = parity_network(conjugated(table, conjugation), device)
         turning = is_rotation(network[:, 0])

@@ -27,6 +27,7 @@ from chemsynth.rotations.program import Reference, Rotations, Skeleton, best
 from chemsynth.rotations.search.profile import Profile, profiles, window_for
 from chemsynth.rotations.search.states import Task
 from chemsynth.rotations.search.walk import Walk
+from chemsynth.rotations.wide import is_too_wide
 
 # The beam's width at the default effort. Doubling it saves about 2% of the gates.
 _WIDTH = 16
@@ -79,6 +80,8 @@ def frame_synthesis(
     """
     if device.size < 2 or not rotations.blocks:
         return ladders(rotations, device)
+    if is_too_wide(rotations, search):
+        return rival or ladders(rotations, device)
     ordered = ordered or rotations.blocks < len(rotations.table)
     job = _Job(rotations, device, search, ordered, reference is not None, keep_layout)
     tried = job.run_narrow()

@@ -38,9 +38,11 @@ def starting_layouts(table: PauliTable, device: Device, seed: int) -> list[np.nd
     plain = np.arange(device.size)
     if device.is_complete:
         return [plain]
-    support = (table.letters() > 0).astype(np.float64)
-    # Short strings attract most. Whole numbers sum exactly, in whatever order the library adds.
-    attraction = support.T * np.ceil(2**16 / support.sum(axis=1) ** 2) @ support
+    attraction = np.zeros((device.size, device.size))
+    for batch in table.batches():
+        support = (batch.letters() > 0).astype(np.float64)
+        # Short strings attract most. Whole numbers sum exactly, in whatever order the library adds.
+        attraction += support.T * np.ceil(2**16 / support.sum(axis=1) ** 2) @ support
     np.fill_diagonal(attraction, 0)
     attraction *= device.size / (attraction.sum() or 1)
     annealed, moves = plain.copy(), min(_SWEEPS * device.size**2, _MOST_WORK / device.size)

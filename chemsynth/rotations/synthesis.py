@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from chemsynth.core.bits import pack
 from chemsynth.core.device import Device
 from chemsynth.core.gates import two_qubit_count
 from chemsynth.core.options import Search
@@ -15,6 +16,7 @@ from chemsynth.rotations.frame import frame_synthesis
 from chemsynth.rotations.ladders import ladder_count, ladders
 from chemsynth.rotations.peephole import simplify
 from chemsynth.rotations.program import Rotations, Skeleton, best
+from chemsynth.rotations.wide import in_pieces, is_one_piece, is_too_wide
 
 
 def synthesize(
@@ -78,21 +80,30 @@ def no_worse_than_a_line(
 def _by_method(
     rotations: Rotations, device: Device, search: Search, ordered: bool, keep_layout: bool
 ) -> Skeleton:
-    if search.method in ("syndrome", "matching"):
-        return bucket_synthesis(rotations, device, search, ordered=ordered, keep_layout=keep_layout)
-    ordered, rival = ordered or rotations.blocks < len(rotations.table), None
-    if is_two_local(rotations):
-        rival = bond_synthesis(rotations, device, search, ordered=ordered, keep_layout=keep_layout)
+    by_buckets, rival = search.method in ("syndrome", "matching"), None
+    fixed = ordered or rotations.blocks < len(rotations.table)
+    if not by_buckets and is_two_local(rotations):
+        rival = bond_synthesis(rotations, device, search, ordered=fixed, keep_layout=keep_layout)
         # Where every bond is full and needs no swap, the frame search has nothing to gain.
         is_tight = two_qubit_count(rival.ops) <= ladder_count(rotations) // 2
         if is_tight and search.objective == "count" and search.effort <= 1:
             return rival
+    if is_too_wide(rotations, search) or is_one_piece(rotations, device, keep_layout):
+
+        def on_few_wires(piece: Rotations, wires: Device, keep: bool) -> Skeleton:
+            return synthesize(piece, wires, search, ordered=fixed, keep_layout=keep)
+
+        found = in_pieces(rotations, device, on_few_wires, ordered=fixed, keep_layout=keep_layout)
+        return best([rival, found] if rival else [found], search.objective)
+    if by_buckets:
+        return bucket_synthesis(rotations, device, search, ordered=ordered, keep_layout=keep_layout)
     return frame_synthesis(
-        rotations, device, search, ordered=ordered, keep_layout=keep_layout, rival=rival
+        rotations, device, search, ordered=fixed, keep_layout=keep_layout, rival=rival
     )
 
 
 def _depth_bound(rotations: Rotations) -> int:
     """The least depth of ladders on any device."""
-    letters = rotations.table.letters() > 0
-    return 2 * int(letters[np.count_nonzero(letters, axis=1) > 1].sum(axis=0).max(initial=0))
+    table = rotations.table
+    gathered = (table.x | table.z) & pack(table.weights() > 1)
+    return 2 * int(np.bitwise_count(gathered).sum(axis=1).max(initial=0))

@@ -64,7 +64,7 @@ def compile_rotations(
     formula = _formula(steps, trotter_order)
     table, angles, labels = _angles(rotations, time, formula)
     device = _device(connectivity, labels)
-    is_identity = ~table.letters().any(axis=1)
+    is_identity = table.weights() == 0
     # A pair keeps its gate even at angle zero; an operator's vanishing term is no term.
     is_gate = ~is_identity & ((angles != 0) | (time is None))
     active = np.flatnonzero(is_gate)

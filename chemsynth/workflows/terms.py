@@ -13,7 +13,7 @@ import numpy as np
 from chemsynth.core.errors import InputError
 from chemsynth.core.limits import MAX_QUBITS, check_size
 from chemsynth.core.options import real_number
-from chemsynth.core.pauli import LETTERS, PauliTable
+from chemsynth.core.pauli import LETTERS, PauliTable, batch_slices
 
 # An imaginary part below this share of the largest coefficient is taken for rounding error.
 _ROUNDING = 1e-10
@@ -53,7 +53,7 @@ def read_pairs(source: Any) -> Terms:
     table = PauliTable.from_strings(words)
     check_size(table.qubits, len(table))
     values = np.where(table.sign_bits(), -1.0, 1.0) * np.array(angles)
-    return Terms(PauliTable.from_bits(*table.bits()), values, tuple(range(table.qubits)))
+    return Terms(table.unsigned(), values, tuple(range(table.qubits)))
 
 
 def read_operator(operator: Any) -> Terms:
@@ -62,10 +62,8 @@ def read_operator(operator: Any) -> Terms:
     labels = _with_idle_qubits(wires)
     check_size(len(labels), len(terms))
     qubit = {label: index for index, label in enumerate(labels)}
-    letters = np.zeros((len(terms), len(labels)), np.uint8)
-    for row, (word, _) in enumerate(terms):
-        for label, letter in word:
-            letters[row, qubit[label]] = LETTERS.index(letter)
+    batches = (_table(terms[batch], qubit) for batch in batch_slices(len(terms), len(labels)))
+    table = PauliTable.from_batches(batches, len(labels), len(terms))
     values = np.array([_coefficient(term) for term in terms], np.complex128)
     imaginary = np.abs(values.imag) > _ROUNDING * np.abs(values).max(initial=0)
     if imaginary.any():
@@ -73,7 +71,15 @@ def read_operator(operator: Any) -> Terms:
             f"The operator is not Hermitian: {_described(terms[imaginary.argmax()])}. "
             "Give real coefficients."
         )
-    return Terms(PauliTable.from_letters(letters), values.real, labels)
+    return Terms(table, values.real, labels)
+
+
+def _table(terms: list[_Term], qubit: dict[Hashable, int]) -> PauliTable:
+    letters = np.zeros((len(terms), len(qubit)), np.uint8)
+    for row, (word, _) in enumerate(terms):
+        for label, letter in word:
+            letters[row, qubit[label]] = LETTERS.index(letter)
+    return PauliTable.from_letters(letters)
 
 
 def _pauli_terms(operator: Any) -> tuple[list[_Term], list[Hashable]]:

@@ -3,6 +3,7 @@ import pytest
 import stim
 
 from chemsynth import InputError
+from chemsynth.core import pauli
 from chemsynth.core.conjugation import conjugated
 from chemsynth.core.gates import GateList, inverse_ops, two_qubit_count
 from chemsynth.core.lowering import lowered
@@ -45,3 +46,20 @@ def test_lowering_and_inverse_keep_the_operator(wires):
 def test_bad_strings_are_located(strings, message):
     with pytest.raises(InputError, match=message):
         PauliTable.from_strings(strings)
+
+
+@pytest.mark.parametrize("count", [0, 1, 64, 65, 300])
+@pytest.mark.parametrize("qubits", [1, 65])
+def test_long_tables_are_handled_in_batches(monkeypatch, count, qubits):
+    monkeypatch.setattr(pauli, "_BATCH", 100)
+    rng = np.random.default_rng(count)
+    words = ["".join(rng.choice(list("IXYZ"), qubits)) for _ in range(count)]
+    signs, chosen = rng.integers(2, size=count), rng.permutation(2 * count) % max(count, 1)
+    table = PauliTable.from_strings(
+        ["-" * s + w for s, w in zip(signs, words, strict=True)], qubits
+    )
+    assert table.words() == words
+    assert table.weights().tolist() == [qubits - word.count("I") for word in words]
+    assert table.take(chosen).words() == [words[index] for index in chosen]
+    assert np.array_equal(table.take(chosen).sign_bits(), signs[chosen])
+    assert PauliTable.from_rows(*table.by_string(), qubits).words() == words
