@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chemsynth.core import gf2
+from chemsynth.core.memory import require_memory
 from chemsynth.core.options import choice
 from chemsynth.core.pauli import PauliSum, PauliTable
 
@@ -15,6 +16,8 @@ _LONG_NAMES = {"jordan-wigner": "jw", "bravyi-kitaev": "bk", "parity-code": "par
 
 # Terms that tapering merges can cancel, and leave rounding errors of about this size.
 _NEGLIGIBLE = 1e-13
+# For each string, beside its letters: coefficients, and the indices that sorting needs.
+_MERGING_BYTES = 64
 
 
 def encoding_name(value: object) -> str:
@@ -69,15 +72,35 @@ class QubitMap:
 
     def operator(self, jordan_wigner: PauliSum) -> PauliSum:
         """An operator in this encoding. It must conserve the tapered symmetries."""
-        old_x, old_z = jordan_wigner.table.bits()
+        table = jordan_wigner.table
+        if np.array_equal(self.flips, np.eye(len(self.flips))):
+            return jordan_wigner
+        needed = len(table) * (self.qubits + _MERGING_BYTES)
+        require_memory(needed, f"Encoding {len(table):,} strings", "Choose an active space.")
+        encoded = PauliTable.from_batches(
+            map(self._encoded, table.batches()), self.qubits, len(table)
+        )
+        coefficients = np.where(encoded.sign_bits(), -1, 1) * jordan_wigner.coefficients
+        whole = PauliSum(encoded.unsigned(), coefficients)
+        return whole if self.qubits == len(self.flips) else _merged(whole)
+
+    def _encoded(self, strings: PauliTable) -> PauliTable:
+        old_x, old_z = strings.bits()
         x, z = gf2.multiply(old_x, self.flips), gf2.multiply(old_z, self.reads)
         # Each Y is i·XZ, so the sign follows the change in their number.
         turns = (old_x & old_z).sum(axis=1, dtype=np.int64) - (x & z).sum(axis=1, dtype=np.int64)
         turns += 2 * gf2.multiply(old_z, self.offsets)
-        coefficients = np.where(turns & 2, -1, 1) * jordan_wigner.coefficients
-        if self.qubits == len(self.flips):
-            return PauliSum(PauliTable.from_bits(x, z), coefficients)
-        letters, term = np.unique(x | z << 1, axis=0, return_inverse=True)
-        merged = np.bincount(term.ravel(), coefficients, len(letters))
-        kept = (abs(merged) > _NEGLIGIBLE) | ~letters.any(axis=1)
-        return PauliSum(PauliTable.from_letters(letters[kept]), merged[kept])
+        return PauliTable.from_bits(x, z, turns & 2 > 0)
+
+
+def _merged(operator: PauliSum) -> PauliSum:
+    """Each string once, in the order of their letters."""
+    if not len(operator.table):
+        return operator
+    pairs = (np.stack(batch.bits()[::-1], axis=2) for batch in operator.table.batches())
+    keys = np.vstack([np.packbits(bits.reshape(len(bits), -1), axis=1) for bits in pairs])
+    as_bytes = np.ascontiguousarray(keys).view(f"V{keys.shape[1]}")[:, 0]
+    _, first, term = np.unique(as_bytes, return_index=True, return_inverse=True)
+    sums = np.bincount(term, operator.coefficients, len(first))
+    kept = (abs(sums) > _NEGLIGIBLE) | ~keys[first].any(axis=1)
+    return PauliSum(operator.table.take(first[kept]), sums[kept])

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from chemsynth.chemistry.integrals import SHRINK, SPIN_PAIRS, Integrals, System
 from chemsynth.chemistry.space import mode_labels
-from chemsynth.core.bits import pack, unpack, words_for
+from chemsynth.core.bits import pack, words_for
 from chemsynth.core.memory import require_memory
 from chemsynth.core.pauli import PauliSum, PauliTable
 
@@ -17,6 +19,10 @@ from chemsynth.core.pauli import PauliSum, PauliTable
 NEGLIGIBLE = 1e-9
 # What is left of strings that cancel. Far below the share of any term that was kept.
 _CANCELLED = NEGLIGIBLE / 64
+# Terms multiplied out at once: more take fewer calls, and more memory.
+_BATCH = 20_000
+# The measured peak for each fermionic term: of the terms, and of each word of their strings.
+_TERM_BYTES, _STRING_BYTES = 80, 40
 
 
 class Terms(NamedTuple):
@@ -25,10 +31,15 @@ class Terms(NamedTuple):
     modes: np.ndarray
     coefficients: np.ndarray
 
+    def take(self, rows: np.ndarray) -> Terms:
+        return Terms(self.modes[rows], self.coefficients[rows])
+
 
 def fermionic_terms(problem: System, spin_order: str) -> tuple[Terms, Terms]:
     """The one-body and the two-body terms that are not negligible."""
     integrals = problem._integrals
+    needed = _TERM_BYTES * _term_count(integrals) + 2 * integrals.two_body[1].nbytes
+    require_memory(needed, f"The Hamiltonian of {integrals.orbitals:,} orbitals", SHRINK)
     orbital, spin = mode_labels(integrals.orbitals, spin_order)
     mode = np.empty((2, integrals.orbitals), np.int32)
     mode[spin, orbital] = np.arange(len(spin))
@@ -69,16 +80,37 @@ def _two_body(integrals: Integrals, spins: tuple[int, int], mode: np.ndarray) ->
 
 def jordan_wigner_hamiltonian(problem: System, spin_order: str) -> PauliSum:
     """The Hamiltonian with mode `q` on qubit `q`. The identity comes first."""
-    modes = problem.space.modes
-    one, two = fermionic_terms(problem, spin_order)
-    strings, copies = 8 * len(two.modes), 4
-    needed = strings * (copies * 16 * words_for(modes) + modes)
-    require_memory(needed, f"A Hamiltonian of up to {strings:,} strings", SHRINK)
-    identity = np.zeros((1, 2 * words_for(modes)), np.uint64), [problem._integrals.constant]
-    parts = [identity, *_strings(one, modes), *_strings(two, modes)]
-    words, coefficients = _merged(*map(np.concatenate, zip(*parts, strict=True)))
-    x, z = (unpack(half, modes) for half in np.hsplit(words, 2))
-    return PauliSum(PauliTable.from_bits(x, z), coefficients)
+    modes, words = problem.space.modes, words_for(problem.space.modes)
+    count = _term_count(problem._integrals)
+    needed = count * (_TERM_BYTES + _STRING_BYTES * (1 + 2 * words))
+    require_memory(needed, f"A Hamiltonian of about {count:,} fermionic terms", SHRINK)
+    identity = np.zeros((1, 2 * words), np.uint64), np.array([problem._integrals.constant])
+    merged = []
+    for index, (one, two) in enumerate(_batches(*fermionic_terms(problem, spin_order), modes)):
+        parts = [identity] * (index == 0) + _strings(one, modes) + _strings(two, modes)
+        merged.append(_merged(*map(np.concatenate, zip(*parts, strict=True))))
+    rows, coefficients = map(np.concatenate, zip(*merged, strict=True))
+    return PauliSum(PauliTable.from_rows(rows[:, :words], rows[:, words:], modes), coefficients)
+
+
+def _term_count(integrals: Integrals) -> int:
+    """About the number of two-body terms, found without a copy of the integrals."""
+    # A mirrored pair is one term, and equal spins have a quarter as many pairs of pairs.
+    shares = (1 / 8, 1 / 2, 1 / 8)
+    counts = (sum(np.count_nonzero(abs(s) > NEGLIGIBLE) for s in b) for b in integrals.two_body)
+    return round(sum(share * count for share, count in zip(shares, counts, strict=True)))
+
+
+def _batches(one: Terms, two: Terms, modes: int) -> Iterator[tuple[Terms, Terms]]:
+    """Only terms that flip the same modes can share a string, so each batch is merged alone."""
+    single = pack(np.eye(modes, dtype=np.uint8))
+    flips = np.vstack([reduce(np.bitwise_xor, (single[m] for m in t.modes.T)) for t in (one, two)])
+    order = np.lexsort(flips.T[::-1])
+    changes = np.flatnonzero((flips[order[1:]] != flips[order[:-1]]).any(axis=1)) + 1
+    cuts = changes[np.flatnonzero(np.diff(changes // _BATCH, prepend=0))]
+    for batch in np.split(order, cuts):
+        is_one = batch < len(one.modes)
+        yield one.take(batch[is_one]), two.take(batch[~is_one] - len(one.modes))
 
 
 def _strings(terms: Terms, modes: int) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -107,5 +139,5 @@ def _merged(words: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarr
     words = words[order]
     starts = np.flatnonzero(np.r_[True, (words[1:] != words[:-1]).any(axis=1)])
     sums = np.add.reduceat(values[order], starts)
-    kept = (abs(sums) > _CANCELLED) | (starts == 0)
+    kept = (abs(sums) > _CANCELLED) | ~words[starts].any(axis=1)
     return words[starts[kept]], sums[kept]

@@ -40,14 +40,14 @@ class _Bound(NamedTuple):
         return np.where(self.favourite[nodes] == came_from, self.second[nodes], self.best[nodes])
 
 
-class _Beam(NamedTuple):
+class _Placements(NamedTuple):
     """A row for each partial placement: each step's node, whether each node is taken, its rank."""
 
     placed: np.ndarray
     taken: np.ndarray
     ranks: np.ndarray
 
-    def extended(self, choices: np.ndarray, ranks: np.ndarray, width: int) -> "_Beam":
+    def extended(self, choices: np.ndarray, ranks: np.ndarray, width: int) -> "_Placements":
         """The best ways to add one of a row's `choices` to it, which then has that of `ranks`."""
         ranks = np.where(np.take_along_axis(self.taken, choices, axis=1), np.inf, ranks).ravel()
         kept = _least(ranks, width)
@@ -55,14 +55,14 @@ class _Beam(NamedTuple):
         rows, nodes = kept // choices.shape[1], choices.ravel()[kept]
         taken = self.taken[rows]
         taken[np.arange(len(nodes)), nodes] = True
-        return _Beam(np.column_stack([self.placed[rows], nodes]), taken, ranks[kept])
+        return _Placements(np.column_stack([self.placed[rows], nodes]), taken, ranks[kept])
 
-    def distinct(self, is_open: np.ndarray) -> "_Beam":
+    def distinct(self, is_open: np.ndarray) -> "_Placements":
         """Rows that agree on the nodes taken and on the steps still open have one future."""
         ends = np.ascontiguousarray(self.placed[:, is_open], np.uint16).view(np.uint8)
         keys = np.hstack([np.packbits(self.taken, axis=1), ends])
         _, first = np.unique(keys.view(f"V{keys.shape[1]}"), return_index=True)
-        return _Beam(*(column[first] for column in self))
+        return _Placements(*(column[first] for column in self))
 
 
 def cheapest_nodes(uses: np.ndarray, calibration: Calibration) -> np.ndarray | None:
@@ -78,7 +78,7 @@ def cheapest_nodes(uses: np.ndarray, calibration: Calibration) -> np.ndarray | N
     work = exits.shape[1] * sum(1 + len(step.others) / 4 for step in steps)
     width = max(1, min(_WIDTH, int(_MOST_WORK / work)))
     nodes = _least(ranks, len(ranks))
-    beam = _Beam(nodes[:, None], nodes[:, None] == np.arange(len(exits)), ranks[nodes])
+    beam = _Placements(nodes[:, None], nodes[:, None] == np.arange(len(exits)), ranks[nodes])
     for index, (step, bound) in enumerate(zip(steps[1:], bounds, strict=True), start=1):
         parents = beam.placed[:, step.parent]
         came_from = beam.placed[:, steps[step.parent].parent] if step.parent else np.array(-1)

@@ -177,8 +177,8 @@ class _Router:
     ) -> tuple[int, int, int]:
         device, haste = self._device, _HASTE * (self._search.objective == "depth")
         pull = np.arange(device.size + 1.0).clip(1) ** -falloff / falloff
-        fixed = self._queues, device.edges, device.distances, pull, haste
-        return route(*fixed, layout, state.copy(), steps)
+        edges, distances = device.edges, device.distances
+        return route(self._queues, edges, distances, pull, haste, layout, state.copy(), steps)
 
 
 def _gates(bond: _Bond, a: int, b: int, swaps: bool) -> _Rows:

@@ -34,7 +34,7 @@ class Queues(NamedTuple):
     gates: np.ndarray
 
 
-class _Run(NamedTuple):
+class _Progress(NamedTuple):
     queues: Queues
     distances: np.ndarray
     pull: np.ndarray
@@ -44,51 +44,57 @@ class _Run(NamedTuple):
 
 
 @helper
-def _end_of_view(run: _Run, qubit: int) -> Word:
-    return min(run.queues.starts[qubit + 1], run.heads[qubit] + 2 * len(run.layout))
+def _end_of_view(progress: _Progress, qubit: int) -> Word:
+    return min(progress.queues.starts[qubit + 1], progress.heads[qubit] + 2 * len(progress.layout))
 
 
 @helper
-def _stages_ahead(run: _Run, entry: int) -> Word:
-    return run.queues.stage[entry] - run.queues.stage[run.heads[run.queues.qubit[entry]]]
+def _stages_ahead(progress: _Progress, entry: int) -> Word:
+    return (
+        progress.queues.stage[entry]
+        - progress.queues.stage[progress.heads[progress.queues.qubit[entry]]]
+    )
 
 
 @helper
-def _swap_gain(run: _Run, p: int, q: int) -> float:
+def _swap_gain(progress: _Progress, p: int, q: int) -> float:
     """How much closer a swap brings two qubits to their other partners."""
     gain = 0.0
     for _ in range(2):
-        for entry in range(run.heads[p], _end_of_view(run, p)):
-            twin = run.queues.twin[entry]
-            partner = run.queues.qubit[twin]
-            if not run.done[entry] and partner != p and partner != q:
-                ahead = max(_stages_ahead(run, entry), _stages_ahead(run, twin))
+        for entry in range(progress.heads[p], _end_of_view(progress, p)):
+            twin = progress.queues.twin[entry]
+            partner = progress.queues.qubit[twin]
+            if not progress.done[entry] and partner != p and partner != q:
+                ahead = max(_stages_ahead(progress, entry), _stages_ahead(progress, twin))
                 if ahead < len(_STAGE_WEIGHTS):
-                    away = run.distances[run.layout[partner]]
-                    change = run.pull[away[run.layout[q]]] - run.pull[away[run.layout[p]]]
+                    away = progress.distances[progress.layout[partner]]
+                    change = (
+                        progress.pull[away[progress.layout[q]]]
+                        - progress.pull[away[progress.layout[p]]]
+                    )
                     gain += _STAGE_WEIGHTS[ahead] * change
         p, q = q, p
     return gain
 
 
 @helper
-def _best_ready(run: _Run, levels: np.ndarray, haste: float, state: np.ndarray) -> int:
+def _best_ready(progress: _Progress, levels: np.ndarray, haste: float, state: np.ndarray) -> int:
     """The entry to carry out next: of the nearest, one that starts early or whose swap gains."""
-    queues, chosen, best = run.queues, -1, -np.inf
-    for p in range(len(run.layout)):
-        for entry in range(run.heads[p], _end_of_view(run, p)):
+    queues, chosen, best = progress.queues, -1, -np.inf
+    for p in range(len(progress.layout)):
+        for entry in range(progress.heads[p], _end_of_view(progress, p)):
             twin = queues.twin[entry]
-            if run.done[entry] or twin < entry:
+            if progress.done[entry] or twin < entry:
                 continue
-            if _stages_ahead(run, entry) or _stages_ahead(run, twin):
+            if _stages_ahead(progress, entry) or _stages_ahead(progress, twin):
                 continue
             q = queues.qubit[twin]
-            a, b = run.layout[p], run.layout[q]
+            a, b = progress.layout[p], progress.layout[q]
             if a == b:
                 return entry
-            score = _NOISE * random_fraction(state) - 1e9 * run.distances[a, b]
-            if run.distances[a, b] == 1:
-                score += _swap_gain(run, p, q) - haste * max(levels[a], levels[b])
+            score = _NOISE * random_fraction(state) - 1e9 * progress.distances[a, b]
+            if progress.distances[a, b] == 1:
+                score += _swap_gain(progress, p, q) - haste * max(levels[a], levels[b])
             if score > best:
                 chosen, best = entry, score
     return chosen
@@ -96,7 +102,7 @@ def _best_ready(run: _Run, levels: np.ndarray, haste: float, state: np.ndarray) 
 
 @helper
 def _best_swap(
-    run: _Run,
+    progress: _Progress,
     edges: np.ndarray,
     holders: np.ndarray,
     levels: np.ndarray,
@@ -107,7 +113,7 @@ def _best_swap(
     chosen, best = -1, -np.inf
     for edge in range(len(edges)):
         a, b = edges[edge, 0], edges[edge, 1]
-        gain = _swap_gain(run, holders[a], holders[b])
+        gain = _swap_gain(progress, holders[a], holders[b])
         score = gain * (1 + _NOISE * random_fraction(state)) - haste * max(levels[a], levels[b])
         if gain > 1e-9 and score > best:
             chosen, best = edge, score
@@ -142,10 +148,10 @@ def route(
     levels, done = np.zeros(len(layout), np.int64), np.zeros(len(queues.node), np.bool_)
     for qubit in range(len(layout)):
         heads[qubit], holders[layout[qubit]] = queues.starts[qubit], qubit
-    run = _Run(queues, distances, pull, layout, heads, done)
+    progress = _Progress(queues, distances, pull, layout, heads, done)
     size, count, depth, stuck = 0, 0, 0, False
     while True:
-        entry = _best_ready(run, levels, haste, state)
+        entry = _best_ready(progress, levels, haste, state)
         if entry < 0:
             return size, count, depth
         p, q = queues.qubit[entry], queues.qubit[queues.twin[entry]]
@@ -156,9 +162,9 @@ def route(
                 while heads[qubit] < queues.starts[qubit + 1] and done[heads[qubit]]:
                     heads[qubit] += 1
             stuck = False
-            swaps = a != b and _swap_gain(run, p, q) > _GATE_PRICE * (SWAP_GATES - gates)
+            swaps = a != b and _swap_gain(progress, p, q) > _GATE_PRICE * (SWAP_GATES - gates)
         else:
-            edge = -1 if stuck else _best_swap(run, edges, holders, levels, haste, state)
+            edge = -1 if stuck else _best_swap(progress, edges, holders, levels, haste, state)
             stuck, node, swaps = edge < 0, NO_NODE, True
             a, b = (a, _next_wire(distances, a, b)) if stuck else (edges[edge, 0], edges[edge, 1])
         if swaps:

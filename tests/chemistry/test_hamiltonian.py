@@ -1,11 +1,14 @@
+import tracemalloc
+
 import numpy as np
 import openfermion
 import pytest
 
 import chemsynth as cs
+from chemsynth.chemistry import hamiltonian
 from chemsynth.chemistry.hamiltonian import jordan_wigner_hamiltonian
 from chemsynth.chemistry.symmetries import z2_symmetries
-from chemsynth.core import gf2
+from chemsynth.core import gf2, memory
 from tests.chemistry.references import load, molecular_data, qubit_operator, random_operator
 
 
@@ -16,7 +19,8 @@ def assert_same(ours, theirs):
 
 @pytest.mark.parametrize("spin_order", ["interleaved", "block"])
 @pytest.mark.parametrize("modes", [2, 6, 10, 64, 66])
-def test_strings_equal_openfermion(modes, spin_order):
+def test_strings_equal_openfermion(monkeypatch, modes, spin_order):
+    monkeypatch.setattr(hamiltonian, "_BATCH", 5)
     operator = random_operator(modes, modes)
     ours = qubit_operator(cs.load(operator, electrons=2), spin_order)
     if spin_order == "block":
@@ -49,3 +53,19 @@ def test_symmetries_are_exactly_those_of_the_strings(source, spin_order):
     assert not (flips.astype(int) @ symmetries.T % 2).any()
     assert len(gf2.row_reduce(symmetries)[1]) == len(symmetries) == len(gf2.null_space(flips))
     assert symmetries.dtype == np.uint8
+
+
+@pytest.mark.parametrize("build", [hamiltonian.fermionic_terms, jordan_wigner_hamiltonian])
+def test_the_refusal_knows_what_building_takes(monkeypatch, build):
+    problem = cs.load("H2O", basis="6-31g")
+    monkeypatch.setattr(hamiltonian, "_BATCH", 200)
+    monkeypatch.setattr(memory, "_TRIFLE", 0)
+    tracemalloc.start()
+    build(problem, "block")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 3 * peak)
+    build(problem, "block")
+    monkeypatch.setattr(memory, "usable_bytes", lambda: peak - 1)
+    with pytest.raises(cs.InputError, match=r"Hamiltonian .* active space"):
+        build(problem, "block")
