@@ -15,10 +15,13 @@ from chemsynth.core.memory import require_memory
 Amplitudes = tuple[np.ndarray, np.ndarray]
 
 MAX_CYCLES = 100
-# The length of the last step.
+# The length of the last step, and of one that shows that the steps diverge.
 TOLERANCE = 1e-6
+_ASTRAY = 1e6
 # Earlier steps that each new one is mixed from.
-_HISTORY = 8
+_HISTORY = 12
+# The least gap that steps assume, in hartree. A stretched bond may need the second, shorter steps.
+_LEAST_GAPS = (0.2, 0.8)
 
 
 class Solution(NamedTuple):
@@ -32,9 +35,9 @@ def mixing(coupling: np.ndarray, gap: np.ndarray) -> np.ndarray:
     return -np.arctan2(2 * coupling, np.maximum(abs(gap), 1e-6)) / 2
 
 
-def level_shift(levels: np.ndarray, filled: int) -> float:
+def level_shift(levels: np.ndarray, filled: int, least_gap: float = _LEAST_GAPS[0]) -> float:
     """It changes the steps and not the solution. Without it, a closed gap divides 0 by 0."""
-    return max(0.0, 0.2 - (levels[filled:].min() - levels[:filled].max()))
+    return max(0.0, least_gap - (levels[filled:].min() - levels[:filled].max()))
 
 
 class RestrictedCCSD:
@@ -55,7 +58,10 @@ class RestrictedCCSD:
         self._turns = turn[o, o], turn[v, v]
         if not np.array_equal(turn, np.eye(space.orbitals)):
             integrals, fock = integrals.rotated(turn), turn.T @ fock @ turn
-        self._integrals, self._levels = (integrals.one_body[0], integrals.two_body[0]), fock.diagonal()
+        self._integrals, self._levels = (
+            (integrals.one_body[0], integrals.two_body[0]),
+            fock.diagonal(),
+        )
         self._reference = integrals.energy(filling) - integrals.constant
         self._gaps = self._levels[v, None] - self._levels[o]
         pairs = mixing(integrals.two_body[0][v, o, v, o], np.add.outer(self._gaps, self._gaps))
@@ -65,8 +71,12 @@ class RestrictedCCSD:
         return self._turned_back(*self._start)
 
     def solve(self) -> Solution | None:
+        shifts = dict.fromkeys(level_shift(self._levels, self._filled, gap) for gap in _LEAST_GAPS)
+        return next(filter(None, map(self._iterated, shifts)), None)
+
+    def _iterated(self, shift: float) -> Solution | None:
         """Jacobi steps, mixed by Pulay's method."""
-        gaps = self._gaps + level_shift(self._levels, self._filled)
+        gaps = self._gaps + shift
         divisors, point = np.append(gaps, np.add.outer(gaps, gaps)), np.append(*self._start)
         points, steps = np.empty((2, _HISTORY, len(point)))
         for cycle in range(MAX_CYCLES):
@@ -74,7 +84,9 @@ class RestrictedCCSD:
             amplitudes = singles.reshape(gaps.shape), doubles.reshape(2 * gaps.shape)
             energy, errors = _residuals(*self._integrals, *amplitudes)
             step = -np.append(*errors) / divisors
-            if np.linalg.norm(step) < TOLERANCE:
+            if (length := np.linalg.norm(step)) > _ASTRAY:
+                break
+            if length < TOLERANCE:
                 return Solution(energy - self._reference, *self._turned_back(*amplitudes))
             points[cycle % _HISTORY], steps[cycle % _HISTORY] = point + step, step
             point = _pulay_shares(steps[: cycle + 1]) @ points[: cycle + 1]

@@ -78,10 +78,11 @@ def vqe_command(
 
         given = last_values(flags)
         ansatz = _ansatz(source, given)
-        progress.report("Loading PennyLane")
         result = cs.vqe(ansatz, **settings.only(settings.SOLVING, given))
         references = figures.ansatz_references(ansatz)
+        state = figures.state_figures(ansatz, result.weights)
     document = _circuit_document(ansatz) | references | figures.energy_figures(result, references)
+    document |= state | {"device": result.device}
     document |= {"weights": result.weights.tolist(), "history": result.history}
     if as_json:
         print(json_text(document))

@@ -1,11 +1,14 @@
 """The figures of one circuit and one VQE, laid out for people."""
 
+import math
 from typing import Any
 
 from chemsynth.cli.terminal import print_table, printable
 
 # Two FCI energies further apart than this, in hartree, belong to different states.
 _OTHER_STATE = 1e-6
+# In one atomic unit of dipole moment.
+_DEBYE = 2.541746
 
 
 def print_circuit(figures: dict[str, Any]) -> None:
@@ -18,15 +21,17 @@ def print_circuit(figures: dict[str, Any]) -> None:
         f"{figures['excitations']:,} excitations{layers}\n"
     )
     unrouted = ", unrouted" * (figures["connectivity"] != "all-to-all")
-    print_table(
-        ["Circuit", "chemsynth", f"plain ladders{unrouted}"],
-        [
-            ["two-qubit gates", f"{count:,}", f"{ladders:,}"],
-            ["two-qubit depth", f"{figures['depth']:,}", ""],
-            ["one-qubit Clifford gates", f"{figures['one_qubit']:,}", ""],
-            ["rotations", f"{figures['rotations']:,}", ""],
-        ],
-    )
+    rows = [
+        ["two-qubit gates", f"{count:,}", f"{ladders:,}"],
+        ["two-qubit depth", f"{figures['depth']:,}", ""],
+        ["one-qubit Clifford gates", f"{figures['one_qubit']:,}", ""],
+        ["rotations", f"{figures['rotations']:,}", ""],
+    ]
+    if calibrated := "success_probability" in figures:
+        rows.append(["chance of no error", f"{figures['success_probability']:.3g}", ""])
+    print_table(["Circuit", "chemsynth", f"plain ladders{unrouted}"], rows)
+    if calibrated:
+        print(printable(f"Its qubits end on the nodes {', '.join(map(str, figures['layout']))}."))
 
 
 def print_energies(figures: dict[str, Any]) -> None:
@@ -38,7 +43,7 @@ def print_energies(figures: dict[str, Any]) -> None:
     else:
         header.append("above FCI, mHa")
         energies["FCI"] = target
-        if target - lowest > _OTHER_STATE:
+        if lowest is not None and target - lowest > _OTHER_STATE:
             energies["FCI, any symmetry"] = lowest
             notes.append("A state of another symmetry lies below the one that VQE can reach.")
     rows = [[name, f"{energy:.8f}"] for name, energy in energies.items()]
@@ -53,4 +58,20 @@ def print_energies(figures: dict[str, Any]) -> None:
         outcome = f"VQE stopped after {steps} without converging; --max-iterations sets the limit."
     if figures["standard_error"]:
         outcome += f" Its standard error is {1000 * figures['standard_error']:.3g} mHa."
-    print("", outcome, *notes, sep="\n")
+    print("", outcome, _where(figures["device"]), *_state_lines(figures), *notes, sep="\n")
+
+
+def _where(device: str) -> str:
+    if device == "determinants":
+        return "It ran on the simulator of determinants; --device runs the gates."
+    return f"It ran the gates on {printable(device)}."
+
+
+def _state_lines(figures: dict[str, Any]) -> list[str]:
+    lines, ideal = [], ", without noise" * (figures["device"] != "determinants")
+    if figures["s2"] is not None:
+        lines.append(f"<S^2>{ideal}: {figures['s2']:.4f}")
+    if dipole := figures["dipole"]:
+        length, parts = math.hypot(*dipole), ", ".join(f"{part:z.4f}" for part in dipole)
+        lines.append(f"Dipole{ideal}: ({parts}) a.u., or {length * _DEBYE:.3f} debye")
+    return lines

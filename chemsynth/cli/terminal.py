@@ -102,10 +102,11 @@ class _Display:
             f"{stage}: {done} of {total}" if total else f"{stage}: step {done}" if done else stage
         )
         with self._lock:
-            now, last = time.monotonic(), self._last_shown.get(stage)
+            name = stage.partition(" (")[0]  # What stands in brackets changes at every step.
+            now, last = time.monotonic(), self._last_shown.get(name)
             if self._bar and stage != progress.COMPILING_KERNELS:
                 self._bar.tasks[0].total = total or None  # `update` cannot make it unknown again.
                 self._bar.update(self._task, description=text, completed=done)
             elif last is None or (done and now - last > _LOG_INTERVAL):
-                self._last_shown[stage] = now
+                self._last_shown[name] = now
                 say(text)

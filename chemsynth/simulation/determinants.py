@@ -23,6 +23,11 @@ def parity_signs(masks: np.ndarray) -> np.ndarray:
     return 1 - 2 * (np.bitwise_count(masks) & 1).astype(np.int8)
 
 
+def determinant_count(space: OrbitalSpace) -> int:
+    """Before any symmetry."""
+    return math.comb(space.orbitals, space.alpha) * math.comb(space.orbitals, space.beta)
+
+
 class Strings:
     """The ways to fill the orbitals of one spin, sorted by their class of symmetry.
 

@@ -10,8 +10,9 @@ from chemsynth.simulation.hamiltonian import Hamiltonian
 
 # Up to this many determinants, the whole matrix is quick and separates even nearly equal levels.
 _DENSE = 150
-# Vectors held, and those kept at a restart: more converge in fewer steps, and take more memory.
-_SUBSPACE, _KEPT = 24, 6
+# Vectors held: more converge in fewer steps, and take more memory.
+_SUBSPACE, _ROUGH_SUBSPACE = 24, 8
+_ROUGH_RESIDUAL = 0.015
 _MAX_STEPS = 2000
 # The least gap, in hartree, that the preconditioner assumes. Kept positive, it cannot settle on
 # an excited state; smaller values favour the lowest determinants more.
@@ -25,19 +26,30 @@ def lowest_state(
 
     A `start` saves steps, but may hold the search to a symmetry of its own, such as its spin.
     """
-    size = hamiltonian.basis.size
+    return _davidson(hamiltonian, start, residual, _SUBSPACE)
+
+
+def rough_lowest_state(hamiltonian: Hamiltonian) -> tuple[float, np.ndarray]:
+    """An energy that is at most about a millihartree too high, from a few steps, and its state."""
+    return _davidson(hamiltonian, None, _ROUGH_RESIDUAL, _ROUGH_SUBSPACE)
+
+
+def _davidson(
+    hamiltonian: Hamiltonian, start: np.ndarray | None, residual: float, room: int
+) -> tuple[float, np.ndarray]:
+    size, keep = hamiltonian.basis.size, room // 4
     if size <= _DENSE:
         energies, states = np.linalg.eigh([hamiltonian(state) for state in np.eye(size)])
         return float(energies[0]), np.ascontiguousarray(states[:, 0])
-    what = f"FCI over {size:,} determinants"
-    require_memory(8 * size * (2 * _SUBSPACE + _KEPT + 6), what, SHRINK)
+    what = f"The lowest state of {size:,} determinants"
+    require_memory(8 * size * (2 * room + keep + 6), what, SHRINK)
     diagonal = hamiltonian.diagonal
     if start is None:
         # Every determinant gets a random share, so that every symmetry does.
         noise = np.random.default_rng(0).normal(size=size)
         start = noise / (diagonal - diagonal.min() + _LEAST_GAP) ** 2
-    vectors, products = np.empty((2, _SUBSPACE, size))
-    small, count, direction = np.zeros((_SUBSPACE, _SUBSPACE)), 0, start
+    vectors, products = np.empty((2, room, size))
+    small, count, direction = np.zeros((room, room)), 0, start
     for _ in range(_MAX_STEPS):
         progress.report(what)
         for _ in range(2):
@@ -52,8 +64,8 @@ def lowest_state(
         if np.linalg.norm(error) < residual:
             return float(energies[0]), state
         direction = error / np.maximum(diagonal - energies[0], _LEAST_GAP)
-        if count == _SUBSPACE:
-            count, kept = _KEPT, mixes[:, :_KEPT].T
+        if count == room:
+            count, kept = keep, mixes[:, :keep].T
             vectors[:count], products[:count] = kept @ vectors, kept @ products
             small[:count, :count] = np.diag(energies[:count])
     raise InputError(f"FCI did not converge in {_MAX_STEPS} steps. {SHRINK}")

@@ -17,6 +17,8 @@ _ABSENT = -1
 _STAY = (_ABSENT,) * 4
 _BITS_OR_NONE = np.append(BITS, np.uint64(0))
 _BELOW_OR_NONE = np.append(BITS - np.uint64(1), np.uint64(0))
+# One for all bases: a lock of its own would keep an ansatz from being pickled.
+_LEARNING = threading.Lock()
 
 
 class MoveTables(NamedTuple):
@@ -43,7 +45,6 @@ class Moves:
         self._orbital, self._spin = (part.tolist() for part in labels)
         self._known: dict[tuple[int, ...], tuple[int, int, int]] = {}
         self._numbers: tuple[dict[_Move, int], ...] = ({}, {})
-        self._lock = threading.Lock()
         self._tables = MoveTables(
             np.zeros((0, len(basis.alpha)), np.int32),
             np.zeros((0, basis.class_count + 1), np.uint64),
@@ -54,7 +55,7 @@ class Moves:
 
     def of(self, excitations: Sequence[tuple[int, ...]]) -> tuple[np.ndarray, MoveTables]:
         """A row for each excitation, of its alpha move, beta move and sign; and the tables."""
-        with self._lock:
+        with _LEARNING:
             if new := [each for each in excitations if each not in self._known]:
                 self._learn(new)
             steps = np.array([self._known[each] for each in excitations], np.int64)

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from chemsynth.adapters.program import Program
+from chemsynth.adapters.frozen_gates import FrozenGates
 from chemsynth.adapters.shifts import EXCITATION_FREQUENCIES
 from chemsynth.core.errors import InputError
 from chemsynth.core.pauli import PauliSum
+from chemsynth.core.relocation import relocated
+from chemsynth.core.weights import plain_weights, untracked
 from chemsynth.rotations.ladders import ladder_count
 from chemsynth.workflows.cost import Cost, cost_of
 
@@ -21,7 +23,11 @@ if TYPE_CHECKING:
     from chemsynth.chemistry.space import OrbitalSpace
     from chemsynth.core.frontier import Frontier
     from chemsynth.rotations.program import Compiled
+    from chemsynth.simulation.simulator import Simulator
     from chemsynth.uccsd.blueprint import Blueprint
+    from chemsynth.workflows.simulating import Landscape
+
+_SIMULATORS = ("_states", "_landscape")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +59,12 @@ class Ansatz:
     _stored: Stored | None = field(default=None, kw_only=True)
     _found_weights: np.ndarray | None = field(default=None, kw_only=True)
     frontier: Frontier | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        # On a calibrated chip the wires take the nodes on which these very gates fail least.
+        device = relocated(self._blueprint.device, self._circuit.gates.ops)
+        if device is not self._blueprint.device:
+            object.__setattr__(self, "_blueprint", self._blueprint.on(device))
 
     def __repr__(self) -> str:
         sizes = f"{len(self.wires)} qubits, {len(self.excitations)} excitations"
@@ -98,7 +110,8 @@ class Ansatz:
 
     @cached_property
     def cost(self) -> Cost:
-        return cost_of(self._circuit.gates, ladder_count(self._blueprint.rotations))
+        blueprint = self._blueprint
+        return cost_of(self._circuit.gates, ladder_count(blueprint.rotations), blueprint.device)
 
     @property
     def initial_weights(self) -> np.ndarray:
@@ -131,10 +144,91 @@ class Ansatz:
         weights = checked_weights(weights, self.layers, len(self.excitations))
         return CompiledAnsatz(weights, self.wires if wires is None else wires, self._program)
 
+    def energy_and_gradient(self, weights: Any) -> tuple[float, np.ndarray]:
+        """The exact energy in hartree, and its gradient in the shape of `weights`.
+
+        Flat weights will do for any number of layers, so SciPy takes this as it is, with
+        `jac=True`. It runs where `vqe` does by default.
+        """
+        flat = self._flat(weights)
+        energy, gradient = self._landscape.with_gradient(flat)
+        return energy, gradient.reshape(np.shape(untracked(weights)))
+
+    def density_matrices(self, weights: Any) -> tuple[np.ndarray, np.ndarray]:
+        """`⟨a†_q a_p⟩` at `[p, q]` and `⟨a†_p a†_r a_s a_q⟩` at `[p, q, r, s]`, summed over spins.
+
+        They are over the active orbitals, as PySCF's `make_rdm12` gives them.
+        """
+        from chemsynth.simulation.densities import density_matrices
+
+        flat = self._flat(weights)
+        if self._states is None:
+            raise InputError(
+                "An excitation of this ansatz flips a spin, so it has no state on determinants. "
+                "Measure each element with ansatz.observable(FermionOperator(...))."
+            )
+        return density_matrices(self._states.basis, self._states.state(flat))
+
+    def observable(self, what: Any) -> Any:
+        """A PennyLane operator to measure after the tape, as `hamiltonian` is.
+
+        `what` is "number" (of active electrons), "sz", "s2", "dipole_x", "dipole_y" or "dipole_z"
+        (nuclei included, in atomic units), or a Hermitian OpenFermion `FermionOperator` on the
+        ansatz's modes. Terms that break a tapered symmetry average to zero, and are left out.
+        """
+        from chemsynth.adapters.tapes import make_operator
+        from chemsynth.chemistry.observables import jordan_wigner_observable, symmetric_part
+
+        operator = jordan_wigner_observable(what, self.space, self.problem, self.spin_order)
+        operator = symmetric_part(operator, self._blueprint.symmetries)
+        return make_operator(self._blueprint.qubit_map.operator(operator), self.layout)
+
+    @property
+    def reference(self) -> tuple[int, ...]:
+        """The Hartree-Fock state that `rotations` act on: a 0 or 1 for each qubit."""
+        return tuple(self._blueprint.qubit_map.state(self._blueprint.occupations).tolist())
+
+    def rotations(self, weights: Any) -> list[tuple[str, float]]:
+        """The pairs `("XYZI", angle)` that take `reference` to the state, the first acting first.
+
+        Letter `q` is on qubit `q` of the encoding, which the tape leaves on wire `layout[q]`.
+        """
+        blocks = self._blueprint.layered(np.array(self.order, np.int64))
+        acting = self._blueprint.rotations.take(blocks)
+        turns = np.repeat(self._flat(weights)[blocks], np.diff(acting.starts))
+        return list(zip(acting.table.words(), (acting.factors * turns).tolist(), strict=True))
+
+    def _flat(self, weights: Any) -> np.ndarray:
+        count = len(self.excitations)
+        if getattr(weights, "shape", None) == (self.layers * count,):
+            return plain_weights(weights, 1, self.layers * count)
+        return plain_weights(weights, self.layers, count)
+
     @cached_property
-    def _program(self) -> Program:
+    def _states(self) -> Simulator | None:
+        from chemsynth.workflows.simulating import make_simulator
+
+        return make_simulator(self)
+
+    @property
+    def _simulator(self) -> Simulator | None:
+        """None where determinants can give no energy: without integrals, or with spin flips."""
+        return self._states if self.problem else None
+
+    @cached_property
+    def _landscape(self) -> Landscape:
+        from chemsynth.workflows.simulating import automatic_landscape
+
+        return automatic_landscape(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the simulators, which are large, and quick to make again."""
+        return {key: value for key, value in vars(self).items() if key not in _SIMULATORS}
+
+    @cached_property
+    def _program(self) -> FrozenGates:
         frequencies = (EXCITATION_FREQUENCIES,) * (self.layers * len(self.excitations))
-        return Program(self._circuit.gates, frequencies)
+        return FrozenGates(self._circuit.gates, frequencies)
 
     @cached_property
     def _initial_weights(self) -> np.ndarray:

@@ -2,44 +2,67 @@
 
 from __future__ import annotations
 
-import warnings
-from dataclasses import asdict
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from chemsynth.core import gf2
+from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
+from chemsynth.workflows.cost import figures_of
 
 if TYPE_CHECKING:
     from chemsynth.chemistry.problem import Problem
     from chemsynth.workflows.ansatz import Ansatz
     from chemsynth.workflows.vqe import VQEResult
 
-# FCI is only a yardstick here. Up to this size it takes about a minute at most.
+# FCI is only a yardstick here. Up to these sizes, before symmetry and after, it takes seconds.
 MAX_DETERMINANTS = 1_000_000
+_MAX_STORED = 1_500_000
 
 
 def circuit_figures(ansatz: Ansatz) -> dict[str, Any]:
     sizes = {"qubits": len(ansatz.wires), "excitations": len(ansatz.excitations)}
-    return sizes | asdict(ansatz.cost)
+    return sizes | figures_of(ansatz.cost)
 
 
 def reference_figures(problem: Problem) -> dict[str, float | None]:
     """Hartree-Fock, and FCI where it is quick: the lowest state, and the one that VQE aims at."""
-    from chemsynth.chemistry.exact import determinant_count
+    from chemsynth.simulation.determinants import determinant_count
 
     lowest = aimed = None
     if determinant_count(problem.space) <= MAX_DETERMINANTS:
         try:
-            lowest, aimed = problem.exact_energy(), problem.exact_energy(same_symmetry=True)
+            lowest, aimed = _fci(problem, same_symmetry=False), _fci(problem, same_symmetry=True)
         except InputError as error:
-            warnings.warn(str(error), stacklevel=1)
+            caution(str(error))
     return {"hf_energy": problem.hf_energy, "fci_energy": lowest, "fci_same_symmetry": aimed}
+
+
+def _fci(problem: Problem, *, same_symmetry: bool) -> float:
+    """`problem.exact_energy`, but on our own determinants, which are faster."""
+    from chemsynth.chemistry.symmetries import z2_symmetries
+    from chemsynth.simulation.determinants import MAX_ORBITALS, Determinants
+    from chemsynth.simulation.hamiltonian import Hamiltonian
+    from chemsynth.simulation.lowest import lowest_state
+
+    if problem.space.orbitals > MAX_ORBITALS:
+        return problem.exact_energy(same_symmetry=same_symmetry)
+    symmetries = z2_symmetries(problem, "block") if same_symmetry else None
+    basis = Determinants(problem.space, symmetries, "block")
+    return lowest_state(Hamiltonian(basis, problem._integrals))[0]
 
 
 def ansatz_references(ansatz: Ansatz) -> dict[str, float | None]:
     """A saved ansatz has no integrals, but its Hamiltonian still gives the Hartree-Fock energy."""
     if ansatz.problem:
-        return reference_figures(ansatz.problem)
+        figures = reference_figures(ansatz.problem)
+        if figures["fci_same_symmetry"] is None:
+            with suppress(InputError):
+                if ansatz._simulator and ansatz._simulator.basis.size <= _MAX_STORED:
+                    figures["fci_same_symmetry"] = _fci(ansatz.problem, same_symmetry=True)
+        return figures
     blueprint, operator = ansatz._blueprint, ansatz._operator
     x, z = operator.table.bits()
     signs = 1 - 2.0 * gf2.multiply(z, blueprint.qubit_map.state(blueprint.occupations))
@@ -56,3 +79,23 @@ def energy_figures(result: VQEResult, references: dict[str, float | None]) -> di
         "converged": bool(result.converged),
         "steps": len(result.history) - 1,
     }
+
+
+def state_figures(ansatz: Ansatz, weights: np.ndarray) -> dict[str, Any]:
+    """⟨S²⟩ and the dipole in atomic units, of the noiseless state; None where unknown."""
+    from chemsynth.chemistry.observables import spins_share_orbitals
+    from chemsynth.simulation.densities import spin_density_matrices
+    from chemsynth.simulation.hamiltonian import least_spin
+
+    figures: dict[str, Any] = {"s2": None, "dipole": None}
+    with suppress(InputError):  # A device may have run what determinants cannot hold.
+        if simulator := ansatz._states:
+            state, space = simulator.state(weights.ravel()), ansatz.space
+            one_body, (_, between, _) = spin_density_matrices(simulator.basis, state)
+            if spins_share_orbitals(ansatz.problem):
+                excess = min(space.alpha, space.beta) - float(np.einsum("pqqp", between))
+                figures["s2"] = least_spin(space) + max(0.0, excess)
+            if dipoles := ansatz.problem and ansatz.problem._dipoles:
+                electrons = np.einsum("sapq,spq->a", dipoles.one_body, one_body)
+                figures["dipole"] = (dipoles.constant + electrons).tolist()
+    return figures

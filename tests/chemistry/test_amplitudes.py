@@ -1,11 +1,13 @@
 import numpy as np
 import openfermion
 import pytest
+from pyscf import cc, gto, scf
+from scipy.linalg import block_diag, expm
 from scipy.sparse.linalg import expm_multiply
 
 import chemsynth as cs
-from chemsynth.chemistry import amplitudes
-from chemsynth.chemistry.amplitudes import starting_weights
+from chemsynth.chemistry import restricted_ccsd
+from chemsynth.chemistry.amplitudes import restricted_amplitudes, starting_weights
 from chemsynth.chemistry.space import occupations
 from chemsynth.uccsd.excitations import singles_and_doubles
 from tests.chemistry.references import load, qubit_operator, random_operator
@@ -43,6 +45,23 @@ def test_weights_recover_the_correlation_of_open_shells_and_operators(options, s
     assert starting_energy(problem, spin_order) - problem.exact_energy() < 0.03 * correlation
 
 
+def test_closed_shell_amplitudes_are_pyscfs_in_any_orbitals():
+    water = gto.M(atom="O 0 0 0; H 0 0.8 0.6; H 0 -1.1 0.7", verbose=0)
+    mean_field = scf.RHF(water).run(conv_tol=1e-12)
+    turns = [np.random.default_rng(size).normal(size=(size, size)) for size in (5, 2)]
+    filled, empty = (expm(turn - turn.T) for turn in turns)
+    problem = cs.load(mean_field)
+    # Orbitals have no signs of their own, so the amplitudes are compared by size.
+    theirs = cc.RCCSD(mean_field).run(conv_tol_normt=1e-8)
+    singles, doubles = restricted_amplitudes(problem)
+    assert np.allclose(abs(singles), abs(theirs.t1), atol=3e-6)
+    assert np.allclose(abs(doubles), abs(theirs.t2), atol=3e-6)
+    turned = restricted_amplitudes(problem._rotated(block_diag(filled, empty)))
+    assert np.allclose(turned[0], filled.T @ singles @ empty, atol=3e-6)
+    expected = np.einsum("ijab,ik,jl,ac,bd->klcd", doubles, filled, filled, empty, empty)
+    assert np.allclose(turned[1], expected, atol=3e-6)
+
+
 def test_generalized_excitations_start_at_zero():
     excitations = [(0, 1, 4, 5), (0, 2), (4, 6), (0, 4, 1, 5), (0, 1, 2, 7), (4, 0)]
     weights = starting_weights(load("H4"), excitations, "interleaved")
@@ -51,7 +70,7 @@ def test_generalized_excitations_start_at_zero():
 
 
 def test_a_failed_ccsd_warns_once_and_gives_mp2(monkeypatch):
-    monkeypatch.setattr(amplitudes, "_MAX_CYCLES", 1)
+    monkeypatch.setattr(restricted_ccsd, "MAX_CYCLES", 1)
     problem = cs.load("H4")
     with pytest.warns(UserWarning, match="MP2") as caught:
         energies = starting_energy(problem), starting_energy(problem, "block")

@@ -53,7 +53,7 @@ def test_the_electrons_stay_in_their_sector():
 
 def test_layers_and_folding():
     compiled = ansatz("H4", layers=2, encoding="bk", connectivity="line")
-    result = cs.vqe(compiled, fold=True, max_iterations=3)
+    result = cs.vqe(compiled, device="lightning.qubit", fold=True, max_iterations=3)
     assert result.weights.shape == (2, len(compiled.excitations))
     assert result.energy == pytest.approx(energy_at(compiled, result.weights), abs=1e-10)
     assert result.energy < result.history[0]
@@ -155,7 +155,7 @@ def test_it_reports_progress():
     reports = []
     with progress.listening(lambda *report: reports.append(report)):
         result = cs.vqe(ansatz("H4"))
-    assert ("Minimizing the energy", len(result.history), 0) in reports
+    assert (f"Minimizing the energy ({result.energy:.8f} hartree)", len(result.history), 0) in reports
 
 
 def test_a_simulation_that_would_not_fit_is_refused(monkeypatch):
@@ -177,6 +177,8 @@ def test_a_simulation_that_would_not_fit_is_refused(monkeypatch):
         ({"device": "lightening.qubit"}, "Cannot open the device 'lightening.qubit'"),
         ({"device": 4}, "Give a PennyLane device"),
         ({"device": qp.device("default.qubit", wires=3)}, "no wire 3"),
+        ({"device": "determinants", "shots": 100}, "only exact energies"),
+        ({"mitigate": True}, "Give shots"),
         ({"shots": 0}, "at least 1"),
         ({"shots": 3}, "too few"),
         ({"initial_weights": [1, 2]}, "shape"),

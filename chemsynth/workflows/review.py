@@ -1,0 +1,149 @@
+"""Whether the point where VQE rests deserves trust."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from chemsynth.core.cautions import caution
+from chemsynth.core.errors import InputError
+from chemsynth.estimation.saddles import step_down
+from chemsynth.simulation.determinants import Determinants, determinant_count
+from chemsynth.simulation.gaps import least_gap
+from chemsynth.simulation.hamiltonian import Hamiltonian, least_spin, overlap, spin_squared
+from chemsynth.simulation.lowest import rough_lowest_state
+from chemsynth.workflows.figures import MAX_DETERMINANTS
+
+if TYPE_CHECKING:
+    from chemsynth.simulation.simulator import Simulator
+    from chemsynth.workflows.ansatz import Ansatz
+    from chemsynth.workflows.simulating import Landscape
+
+# In hartree: six times chemical accuracy, and more than UCCSD misses near equilibrium.
+FAR_ABOVE = 0.01
+# An excess of ⟨S²⟩ that means a twentieth of a triplet in a singlet.
+_WRONG_SPIN = 0.1
+# Determinants within this many hartree of the reference may well lead to a lower state.
+_SOFT = 0.2
+# A state with this share in the lowest one lies in its basin.
+_SAME_STATE = 0.9
+# Determinants times excitations, summed over the weights tried: what is too cheap to leave out,
+# and what is the most to spend (some seconds).
+_CHEAP, _DEAR = 5e6, 3e9
+_FEWEST_TRIED = 16
+
+
+class Review:
+    """Judges weights on determinants where they can hold the ansatz, whatever device found them.
+
+    `gaps` has each weight's excitation energy. `simulator` is None where there is none to be had.
+    """
+
+    def __init__(self, ansatz: Ansatz, simulator: Simulator | None, gaps: np.ndarray) -> None:
+        self._ansatz, self._simulator, self._gaps = ansatz, simulator, gaps
+
+    def way_down(
+        self, weights: np.ndarray, least_gain: float, landscape: Landscape | None
+    ) -> np.ndarray | None:
+        """Weights that single excitations lead down to, and on `landscape` too; or None."""
+        source = self._simulator or landscape
+        if source is None:
+            return None
+        lower = step_down(source.energy, weights, self._suspects(weights), least_gain)
+        if lower is None or landscape is None:
+            return lower
+        # A noisy device has minima of its own.
+        return lower if landscape.energy(lower) < landscape.energy(weights) else None
+
+    def warn(self, weights: np.ndarray) -> None:
+        """Of a state that has the wrong spin, or lies far above another."""
+        ansatz, simulator = self._ansatz, self._simulator
+        if simulator is None or ansatz.problem is None:
+            return
+        state = simulator.state(weights)
+        energy, least = simulator.hamiltonian.expectation(state), least_spin(ansatz.space)
+        if (spin := self._spin(simulator.basis, state)) > least + _WRONG_SPIN:
+            caution(
+                f"VQE for {ansatz.name!r} ends with <S^2> = {spin:.2f}, where the reference has "
+                f"{least:g}: states of higher spin lie as low, and have mixed in. adapt "
+                "(--accuracy) keeps the reference's spin; for a higher one, give spin (--spin)."
+            )
+        # A budget of gates gives up energy on purpose.
+        lowest = self._lowest
+        if lowest and ansatz.frontier is None and energy - lowest[0] > FAR_ABOVE:
+            remedy = (
+                "Let adapt (--accuracy) choose the excitations and orbitals, or try more layers, "
+                "less screening or other initial_weights."
+            )
+            self._far_above(energy, simulator.basis, lowest, "of the same symmetry", remedy)
+        elif lowest and (other := self._lowest_of_any_symmetry()):
+            floor = other[1][0]
+            if lowest[0] - floor > FAR_ABOVE / 2 and energy - floor > FAR_ABOVE:
+                remedy = "No weights reach it: load from other orbitals, or another active space."
+                self._far_above(energy, *other, "of another symmetry", remedy)
+
+    def _far_above(
+        self,
+        energy: float,
+        basis: Determinants,
+        lowest: tuple[float, np.ndarray],
+        kind: str,
+        remedy: str,
+    ) -> None:
+        spin = round(np.sqrt(1 + 4 * self._spin(basis, lowest[1])) - 1)
+        if spin >= abs(basis.space.spin) + 2:
+            remedy = f"That state has a higher spin: load with spin={spin} (--spin {spin})."
+        caution(
+            f"VQE for {self._ansatz.name!r} ends at least {1000 * (energy - lowest[0]):.0f} mHa "
+            f"above a state {kind}, near {lowest[0]:.4f} hartree. {remedy}"
+        )
+
+    def _spin(self, basis: Determinants, state: np.ndarray) -> float:
+        """⟨S²⟩, or its least value if the Hamiltonian does not keep it."""
+        problem = self._ansatz.problem
+        if problem and problem._integrals.is_spin_free:
+            return spin_squared(basis).expectation(state)
+        return least_spin(basis.space)
+
+    @cached_property
+    def _lowest(self) -> tuple[float, np.ndarray] | None:
+        with suppress(InputError):  # It takes more memory than VQE itself.
+            return self._simulator and rough_lowest_state(self._simulator.hamiltonian)
+        return None
+
+    def _lowest_of_any_symmetry(self) -> tuple[Determinants, tuple[float, np.ndarray]] | None:
+        space, problem, simulator = self._ansatz.space, self._ansatz.problem, self._simulator
+        assert problem and simulator
+        if (
+            simulator.basis.size < determinant_count(space) <= MAX_DETERMINANTS
+            and least_gap(problem._integrals, space) < _SOFT
+        ):
+            with suppress(InputError):
+                basis = Determinants(space)
+                return basis, rough_lowest_state(Hamiltonian(basis, problem._integrals))
+        return None
+
+    def _suspects(self, weights: np.ndarray) -> list[int]:
+        """The weights worth trying, the likeliest first. Each try costs four energies.
+
+        An excitation of the reference curves the energy by about its gap, unless the state is not
+        the lowest. Other excitations barely touch the state, so their curvature has either sign.
+        """
+        blueprint, simulator = self._ansatz._blueprint, self._simulator
+        filled = np.append(blueprint.occupations, 0.5)[blueprint.slots]
+        plain = np.tile(((filled - [0, 0, 1, 1]) != 0).all(axis=1), blueprint.layers)
+        soft = (self._gaps < _SOFT) | (abs(weights) > 1)
+        order = np.lexsort((self._gaps, ~plain, ~soft))
+        if simulator is None:
+            return order[(soft | ~plain)[order]][:_FEWEST_TRIED].tolist()
+        work = len(weights) * simulator.basis.size
+        if work * len(weights) > _CHEAP and self._is_nearly_lowest(simulator, weights):
+            order = order[(soft | ~plain)[order]]
+        return order[: max(_FEWEST_TRIED, int(_DEAR / work))].tolist()
+
+    def _is_nearly_lowest(self, simulator: Simulator, weights: np.ndarray) -> bool:
+        lowest = self._lowest
+        return bool(lowest and overlap(lowest[1], simulator.state(weights)) ** 2 > _SAME_STATE)
