@@ -12,7 +12,6 @@ from chemsynth.simulation.hamiltonian import Hamiltonian
 _DENSE = 150
 # Vectors held: more converge in fewer steps, and take more memory.
 _SUBSPACE, _ROUGH_SUBSPACE = 24, 8
-_ROUGH_RESIDUAL = 0.015
 _MAX_STEPS = 2000
 # The least gap, in hartree, that the preconditioner assumes. Kept positive, it cannot settle on
 # an excited state; smaller values favour the lowest determinants more.
@@ -29,9 +28,9 @@ def lowest_state(
     return _davidson(hamiltonian, start, residual, _SUBSPACE)
 
 
-def rough_lowest_state(hamiltonian: Hamiltonian) -> tuple[float, np.ndarray]:
-    """An energy that is at most about a millihartree too high, from a few steps, and its state."""
-    return _davidson(hamiltonian, None, _ROUGH_RESIDUAL, _ROUGH_SUBSPACE)
+def rough_lowest_state(hamiltonian: Hamiltonian, residual: float) -> tuple[float, np.ndarray]:
+    """An upper bound, in little memory. Levels within a few times `residual` may stay mixed."""
+    return _davidson(hamiltonian, None, residual, _ROUGH_SUBSPACE)
 
 
 def _davidson(

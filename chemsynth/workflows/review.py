@@ -28,6 +28,8 @@ FAR_ABOVE = 0.01
 _WRONG_SPIN = 0.1
 # Determinants within this many hartree of the reference may well lead to a lower state.
 _SOFT = 0.2
+# In hartree: for finding the lowest state where others lie far above it, and where they may not.
+_RESIDUAL, _FINE_RESIDUAL = 0.015, 0.001
 # A state with this share in the lowest one lies in its basin.
 _SAME_STATE = 0.9
 # Determinants times excitations, summed over the weights tried: what is too cheap to leave out,
@@ -109,21 +111,26 @@ class Review:
         return least_spin(basis.space)
 
     @cached_property
+    def _is_soft(self) -> bool:
+        problem = self._ansatz.problem
+        return bool(problem and least_gap(problem._integrals, problem.space) < _SOFT)
+
+    def _search(self, hamiltonian: Hamiltonian) -> tuple[float, np.ndarray]:
+        return rough_lowest_state(hamiltonian, _FINE_RESIDUAL if self._is_soft else _RESIDUAL)
+
+    @cached_property
     def _lowest(self) -> tuple[float, np.ndarray] | None:
         with suppress(InputError):  # It takes more memory than VQE itself.
-            return self._simulator and rough_lowest_state(self._simulator.hamiltonian)
+            return self._simulator and self._search(self._simulator.hamiltonian)
         return None
 
     def _lowest_of_any_symmetry(self) -> tuple[Determinants, tuple[float, np.ndarray]] | None:
         space, problem, simulator = self._ansatz.space, self._ansatz.problem, self._simulator
         assert problem and simulator
-        if (
-            simulator.basis.size < determinant_count(space) <= MAX_DETERMINANTS
-            and least_gap(problem._integrals, space) < _SOFT
-        ):
+        if simulator.basis.size < determinant_count(space) <= MAX_DETERMINANTS and self._is_soft:
             with suppress(InputError):
                 basis = Determinants(space)
-                return basis, rough_lowest_state(Hamiltonian(basis, problem._integrals))
+                return basis, self._search(Hamiltonian(basis, problem._integrals))
         return None
 
     def _suspects(self, weights: np.ndarray) -> list[int]:
