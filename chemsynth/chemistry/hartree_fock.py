@@ -1,29 +1,29 @@
-"""From atoms to converged, symmetry-adapted Hartree-Fock orbitals, by PySCF."""
+"""Single runs of PySCF's restricted Hartree-Fock. Each gives None unless it converges."""
 
 from __future__ import annotations
 
-import re
 import warnings
 from contextlib import AbstractContextManager, suppress
+from pathlib import Path
 from typing import Any
 
-from pyscf import gto, lib, scf
-from pyscf.lib.exceptions import BasisNotFoundError, PointGroupSymmetryError
+import numpy as np
+from pyscf import lib, scf
+from pyscf.lib.exceptions import PointGroupSymmetryError
 
-from chemsynth.chemistry.molecule import Molecule, atomic_number
-from chemsynth.chemistry.space import OrbitalSpace
-from chemsynth.core import progress
+from chemsynth.chemistry.labels import is_symmetric
+from chemsynth.chemistry.moles import with_symmetry
 from chemsynth.core.errors import InputError
 
-DEFAULT_BASIS = "sto-3g"
-MAX_BASIS_FUNCTIONS = 2000
-
 _MAX_CYCLES = 100
-# PySCF also takes a path or a basis's own text, which it evaluates. A file must not reach that.
-_BASIS_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9+*(),_ -]*")
-# The full groups would force equal filling of degenerate orbitals.
-_ABELIAN_SUBGROUPS = {"Dooh": "D2h", "Coov": "C2v", "SO3": "D2h"}
-_FIRST_WITH_CORE_POTENTIAL = 11
+# A run from good orbitals that takes longer than this is oscillating.
+_FEW_CYCLES = 30
+_TIGHT = {"conv_tol": 1e-11, "conv_tol_grad": 1e-7}
+_LOOSE = {"conv_tol": 1e-8, "conv_tol_grad": 1e-4}
+# The second derivative, in hartree, below which a rotation of the orbitals leads down.
+_UNSTABLE = -1e-4
+# What PySCF's solvers raise on a start that suits them badly.
+_FAILURES = (np.linalg.LinAlgError, RuntimeError, ValueError, IndexError, AssertionError)
 
 
 def threads_for(size: float) -> AbstractContextManager[Any]:
@@ -31,81 +31,116 @@ def threads_for(size: float) -> AbstractContextManager[Any]:
     return lib.with_omp_threads(1 if size < 1 else None)
 
 
-def build(molecule: Molecule) -> tuple[Any, OrbitalSpace]:
-    """PySCF's molecule, and all of its orbitals and electrons."""
-    basis = DEFAULT_BASIS if molecule.basis is None else molecule.basis
-    mole = gto.Mole(verbose=0, unit="angstrom", spin=None)
-    mole.atom = list(zip(molecule.symbols, molecule.angstrom.tolist(), strict=True))
-    warnings.filterwarnings("ignore", "(Basis|ECP) may be available in basis-set-exchange")
-    mole.basis = {symbol: _functions(basis, symbol) for symbol in molecule.symbols}
-    mole.ecp = {symbol: basis for symbol in mole.basis if _has_core_potential(basis, symbol)}
-    mole.build(dump_input=False, parse_arg=False)
-    if mole.nao > MAX_BASIS_FUNCTIONS:
-        raise InputError(
-            f"{molecule.name!r} has {mole.nao:,} basis functions; the limit is "
-            f"{MAX_BASIS_FUNCTIONS:,}. Choose a smaller basis or molecule."
-        )
-    electrons = mole.nelectron - molecule.charge
-    if not 0 < electrons <= 2 * mole.nao:
-        raise InputError(
-            f"A charge of {molecule.charge} gives {molecule.name!r} {electrons} electrons. Give a "
-            f"charge from {mole.nelectron - 2 * mole.nao} to {mole.nelectron - 1}."
-        )
-    spin = electrons % 2 if molecule.spin is None else molecule.spin
-    space = OrbitalSpace(mole.nao, electrons, spin)
-    mole.charge, mole.spin = molecule.charge, spin
-    return mole, space
+def overlap_root(mean_field: Any) -> np.ndarray:
+    """Takes coefficients to the orthonormal functions that are nearest to the atomic ones."""
+    values, vectors = np.linalg.eigh(mean_field.get_ovlp())
+    return vectors * np.sqrt(abs(values)) @ vectors.T
 
 
-def _functions(basis: object, symbol: str) -> Any:
-    if isinstance(basis, str) and _BASIS_NAME.fullmatch(basis.strip()):
-        with suppress(BasisNotFoundError, KeyError, OSError, ValueError):
-            if functions := gto.basis.load(basis.strip(), symbol):
-                return functions
-    raise InputError(
-        f"Unknown basis {basis!r} for the element {symbol}. Give one of PySCF's that covers it, "
-        "such as sto-3g, 6-31g, cc-pvdz or def2-svp."
-    )
+def guesses() -> list[str]:
+    """PySCF's usual guess reads the basis `ano`, and would take a file of that name for it."""
+    warnings.filterwarnings("ignore", "remove_linear_dep_ is deprecated")  # PySCF's own call.
+    return ["1e"] if Path("ano").is_file() else ["minao", "huckel", "1e"]
 
 
-def _has_core_potential(basis: str, symbol: str) -> bool:
-    """Some bases leave out the core of heavy atoms, and are nonsense without their potential."""
-    with suppress(RuntimeError, KeyError, OSError, TypeError):
-        heavy = atomic_number(symbol) >= _FIRST_WITH_CORE_POTENTIAL
-        return heavy and bool(gto.basis.load_ecp(basis, symbol))
-    return False
-
-
-def solve(mole: Any, name: str) -> Any:
-    """The restricted mean field, open-shell where the spin asks for it."""
-    progress.report("Hartree-Fock")
-    with threads_for(mole.nao / 60):
-        for symmetric in (True, False):
-            with suppress(PointGroupSymmetryError):  # Raised for some nearly symmetric shapes.
-                mean_field = _iterate(_with_symmetry(mole, symmetric))
-                if mean_field.converged:
-                    mean_field.mol.spin = mole.spin  # Either sign has the same orbitals.
-                    return mean_field
+def first_solution(mole: Any, name: str) -> Any:
+    """With point-group symmetry where that works, and open-shell where the spin asks for it."""
+    for symmetric in (True, False):
+        for guess in guesses():
+            # PySCF raises these, or finds too high a group, for some nearly symmetric shapes.
+            with suppress(PointGroupSymmetryError, IndexError):
+                mean_field = scf.RHF(with_symmetry(mole, symmetric)).set(chkfile=None)
+                if symmetric and not is_symmetric(mean_field.mol):
+                    continue
+                if solved := _converged(mean_field.set(init_guess=guess, **_TIGHT), _MAX_CYCLES):
+                    return solved
     raise InputError(
         f"Hartree-Fock (SCF) did not converge for {name!r}. Check the geometry, its unit, the "
         "charge and the spin, or converge a PySCF mean-field object yourself and load that."
     )
 
 
-def _with_symmetry(mole: Any, symmetric: bool) -> Any:
-    mole = mole.copy()
-    mole.symmetry, mole.spin = symmetric, abs(mole.spin)
-    mole.build(dump_input=False, parse_arg=False)
-    if symmetric and mole.topgroup in _ABELIAN_SUBGROUPS:
-        mole.symmetry_subgroup = _ABELIAN_SUBGROUPS[mole.topgroup]
-        mole.build(dump_input=False, parse_arg=False)
-    return mole
-
-
-def _iterate(mole: Any) -> Any:
-    mean_field = scf.RHF(mole)
-    mean_field.run(chkfile=None, conv_tol=1e-11, conv_tol_grad=1e-7, max_cycle=_MAX_CYCLES)
-    if mean_field.converged:
+def _converged(mean_field: Any, cycles: int) -> Any:
+    if mean_field.run(max_cycle=cycles).converged:
         return mean_field
     # Second-order steps cost more, and settle where the plain ones oscillate.
-    return mean_field.newton().run(conv_tol_grad=1e-6)
+    return descended(mean_field, mean_field.mo_coeff, mean_field.mo_occ)
+
+
+def from_guess(like: Any, guess: str) -> Any:
+    with suppress(*_FAILURES):
+        fresh = like.copy().set(mo_coeff=None, mo_occ=None, init_guess=guess, **_LOOSE)
+        return _converged(fresh, _FEW_CYCLES)
+    return None
+
+
+def nearest(like: Any, columns: np.ndarray, filling: np.ndarray, tight: bool = False) -> Any:
+    """The solution whose filled orbitals overlap most with those given, even if it is a saddle."""
+    projected = np.asarray(columns).T @ like.get_ovlp()
+
+    def get_occ(_: Any = None, new: Any = None) -> np.ndarray:
+        overlaps, chosen = np.asarray(projected @ new) ** 2, np.zeros(new.shape[1])
+        for electrons in (2, 1):
+            shares = np.where(chosen > 0, -1, overlaps[filling >= electrons].sum(axis=0))
+            chosen[np.argsort(-shares, kind="stable")[: sum(filling == electrons)]] = electrons
+        return chosen
+
+    mean_field = like.copy().set(**(_TIGHT if tight else _LOOSE))
+    mean_field.get_occ, mean_field.max_cycle = get_occ, _MAX_CYCLES if tight else _FEW_CYCLES
+    with suppress(*_FAILURES):
+        mean_field.kernel(mean_field.make_rdm1(np.asarray(columns), filling))
+        del mean_field.get_occ
+        return mean_field if mean_field.converged else None
+    return None
+
+
+def descended(like: Any, columns: np.ndarray, filling: np.ndarray) -> Any:
+    """The minimum that second-order steps reach from these orbitals, within their symmetry."""
+    with suppress(*_FAILURES):
+        solver = like.copy().newton()
+        solver.set(conv_tol=1e-10, conv_tol_grad=1e-6, max_cycle=min(_MAX_CYCLES, 50))
+        solver.kernel(columns, np.asarray(filling, float))
+        if solver.converged:
+            found = {key: getattr(solver, key) for key in ("mo_coeff", "mo_occ", "mo_energy")}
+            return like.copy().set(converged=True, e_tot=solver.e_tot, **found)
+    return None
+
+
+def polished(mean_field: Any) -> Any:
+    """The same solution, converged as far as it will go."""
+    again = nearest(mean_field, mean_field.mo_coeff, mean_field.mo_occ, tight=True)
+    return again if again and abs(again.e_tot - mean_field.e_tot) < 1e-5 else mean_field
+
+
+def without_symmetry(mean_field: Any) -> Any:
+    plain = scf.RHF(with_symmetry(mean_field.mol, False))
+    kept = {key: getattr(mean_field, key) for key in ("_eri", "mo_occ", "e_tot", "converged")}
+    return plain.set(chkfile=None, mo_coeff=np.asarray(mean_field.mo_coeff), **kept)
+
+
+def below(mean_field: Any) -> Any:
+    """The minimum that an instability leads to, if the solution has one within its symmetry.
+
+    PySCF's own `stability` starts from the gradient, and so misses what symmetry makes zero.
+    """
+    from pyscf.soscf import newton_ah
+
+    columns, filling = mean_field.mo_coeff, mean_field.mo_occ
+    derivatives = newton_ah.gen_g_hop_rohf if mean_field.mol.spin else newton_ah.gen_g_hop_rhf
+    _, hessian, diagonal = derivatives(mean_field, columns, filling)
+    if not diagonal.any():
+        return None
+    start = np.random.default_rng(0).normal(size=len(diagonal)) * (diagonal != 0)
+    start /= (diagonal - diagonal[diagonal != 0].min()) ** 2 + 0.1
+    curvature, direction = lib.davidson(
+        hessian,
+        start / np.linalg.norm(start),
+        lambda residual, value, _: residual / np.maximum(diagonal - value, 0.1),
+        tol=1e-6,
+        max_space=30,
+        verbose=0,
+    )
+    if curvature > _UNSTABLE:
+        return None
+    turn = newton_ah.expmat(scf.hf.unpack_uniq_var(direction / 2, filling))
+    return descended(mean_field, np.asarray(columns) @ turn, filling)

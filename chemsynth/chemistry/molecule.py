@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,12 @@ BOHR = 0.529177210903  # In ångström (CODATA 2018).
 UNITS = ("angstrom", "bohr")
 _UNIT_ALIASES = {"ångström": "angstrom", "angstroms": "angstrom", "ang": "angstrom"}
 _UNIT_ALIASES |= {"å": "angstrom", "a": "angstrom", "au": "bohr", "bohrs": "bohr"}
+
+# Before its element's symbol, this marks a ghost: basis functions with no nucleus or electrons.
+GHOST = "GHOST-"
+_GHOST_LABEL = re.compile(
+    r"(?:ghost[-_:]?|x[-_:]|@)(\w+)|gh\((\w+)\)|(\w+)(?:-bq|:)", re.IGNORECASE
+)
 
 MAX_ATOMS = 1000
 # Nuclei closer than this, in ångström, are a repeated line or a wrong unit.
@@ -26,7 +34,10 @@ _RADII = {1: 0.37, 6: 0.60, 7: 0.55, 8: 0.57}
 
 @dataclass(frozen=True, eq=False)
 class Molecule:
-    """`coordinates` are in `unit`. A field that the source leaves open is None."""
+    """`coordinates` are in `unit`. A field that the source leaves open is None.
+
+    `template` is the user's PySCF `Mole`, whose basis and potentials apply unless `basis` is set.
+    """
 
     name: str
     symbols: tuple[str, ...]
@@ -34,11 +45,13 @@ class Molecule:
     unit: str | None = None
     charge: int = 0
     spin: int | None = None
-    basis: str | None = None
+    basis: str | Mapping[str, str] | None = None
     frozen_core: bool | int | None = None
-    active: tuple[int, int] | None = None
+    active: tuple[int, int | Sequence[int]] | None = None
+    orbitals: str | None = None
     note: str = ""
     origin: str = ""
+    template: Any = None
 
     def __post_init__(self) -> None:
         if not 0 < len(self.symbols) <= MAX_ATOMS:
@@ -69,11 +82,16 @@ class Molecule:
 
     def stretch(self) -> float:
         """The shortest bond, as a multiple of its atoms' covalent radii."""
-        from pyscf.data.radii import COVALENT
+        numbers = np.array([atomic_number(symbol) for symbol in self.symbols])
+        radii, real = covalent_radii(numbers.tolist()), np.outer(numbers, numbers) > 0
+        return float((self.distances() / np.add.outer(radii, radii))[real].min(initial=np.inf))
 
-        numbers = [min(atomic_number(symbol), len(COVALENT) - 1) for symbol in self.symbols]
-        radii = [_RADII.get(number, COVALENT[number] * BOHR) for number in numbers]
-        return float((self.distances() / np.add.outer(radii, radii)).min())
+
+def covalent_radii(numbers: Sequence[int]) -> np.ndarray:
+    """In ångström."""
+    from pyscf.data.radii import COVALENT
+
+    return np.array([_RADII.get(z, COVALENT[min(z, len(COVALENT) - 1)] * BOHR) for z in numbers])
 
 
 def looks_like_bohr(frames: list[Molecule]) -> bool:
@@ -88,13 +106,16 @@ def unit_name(unit: object) -> str:
 def atomic_number(symbol: str) -> int:
     from pyscf.data.elements import ELEMENTS
 
-    return ELEMENTS.index(symbol)
+    return 0 if symbol.startswith(GHOST) else ELEMENTS.index(symbol)
 
 
 def element(label: str) -> str | None:
     """The symbol for a symbol in any case, a numbered label such as `C12`, or an atomic number."""
     from pyscf.data.elements import ATOMIC_NAMES, ELEMENTS
 
+    if ghost := _GHOST_LABEL.fullmatch(label):
+        symbol = element(ghost[1] or ghost[2] or ghost[3])
+        return symbol and GHOST + symbol.removeprefix(GHOST)
     if number := re.fullmatch(r"([0-9]{1,3})(\.0*)?", label):
         return ELEMENTS[int(number[1])] if 0 < int(number[1]) < len(ELEMENTS) else None
     letters = re.fullmatch(r"([A-Za-z]+)([-_(]?[0-9]+[A-Za-z)]?)?", label)

@@ -27,7 +27,7 @@ def molecules_command(output: TableFile = None, as_json: Json = False) -> None:
 
 
 def _row(molecule: Any) -> dict[str, Any]:
-    from chemsynth.chemistry.hartree_fock import build
+    from chemsynth.chemistry.moles import build
     from chemsynth.uccsd.excitations import rotation_count, singles_and_doubles
 
     space = build(molecule)[1]

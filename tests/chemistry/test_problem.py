@@ -23,7 +23,7 @@ def test_the_reference_has_the_dipole_of_its_mean_field(method, spin):
 
 
 def test_a_rotated_problem_is_that_of_the_rotated_orbitals():
-    problem = cs.load("LiH", active=(2, 3))
+    problem = cs.load("LiH", active=(2, [1, 2, 5]))
     matrix = ortho_group.rvs(3, random_state=1)
     turned = problem._rotated(matrix)
     assert turned.exact_energy() == pytest.approx(problem.exact_energy())

@@ -13,13 +13,24 @@ import numpy as np
 from chemsynth.chemistry.integrals import Integrals, require_room_for_integrals
 from chemsynth.chemistry.readers.stored import StoredIntegrals
 from chemsynth.chemistry.readers.text import fields, line_error, number
+from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
 from chemsynth.core.limits import check_size
 
 HEADER_START = re.compile(r"\s*[&$]\s*FCI\b", re.IGNORECASE)
 _HEADER_END = re.compile(r"[&$]\s*END\b|/|[&$]\s*$", re.IGNORECASE)
 _SETTING = re.compile(r"\b([A-Za-z]\w*)\s*=\s*([^\s,/&$]*)")
-_UNSUPPORTED = {"IUHF": "unrestricted", "UHF": "unrestricted", "TREL": "relativistic"}
+_UNSUPPORTED = {
+    **dict.fromkeys(("IUHF", "UHF"), "unrestricted"),
+    **dict.fromkeys(("IGENERAL", "GENERAL", "GHF", "IGHF"), "spin-orbital"),
+    **dict.fromkeys(("TREL", "IREL", "REL"), "relativistic"),
+    **dict.fromkeys(("ICMPLX", "ICOMPLEX", "COMPLEX", "TCOMPLEX"), "complex"),
+    **dict.fromkeys(("ST", "III"), "similarity-transformed"),
+}
+# These are used, or say nothing that the integrals do not.
+_UNDERSTOOD = {"NORB", "NELEC", "MS2", "ORBSYM", "ISYM", "PNTGRP", "SYML", "OCC", "CLOSED"}
+_UNDERSTOOD |= {"SYMLZ", "NPROP", "PROPBITLEN", "MEMORY"}
+_OFF = ("0", "F", "FALSE")
 _RESTRICTED_ONLY = "Write the file from real RHF or ROHF orbitals."
 # Two copies of one integral may differ by this much, in hartree, through rounding.
 _ROUNDING = 1e-6
@@ -27,16 +38,49 @@ _ROUNDING = 1e-6
 
 def read_fcidump(path: Path, lines: list[str]) -> StoredIntegrals:
     settings, start = _header(path, lines)
+    _check_settings(path, settings)
     orbitals, electrons, spin = (_whole(path, settings, key) for key in ("NORB", "NELEC", "MS2"))
     if orbitals is None or orbitals < 1:
         raise InputError(f"The header of {path} gives no orbitals. Add NORB, their number.")
     check_size(2 * orbitals)
     require_room_for_integrals(orbitals)
     integrals = _Records(path, lines, start).integrals(orbitals)
-    return StoredIntegrals(path.stem, integrals, electrons, spin, any_order=True)
+    symmetry = _state_symmetry(path, settings, orbitals)
+    return StoredIntegrals(path.stem, integrals, electrons, spin, order="any", symmetry=symmetry)
 
 
-def _header(path: Path, lines: list[str]) -> tuple[dict[str, str], int]:
+def _check_settings(path: Path, settings: dict[str, list[str]]) -> None:
+    for key, values in settings.items():
+        is_set = any(value.strip(".").upper() not in _OFF for value in values)
+        if (key == "SYMLZ" and is_set) or (key == "NPROP" and set(values) - {"0", "1"}):
+            raise InputError(f"{key} in {path} marks complex orbitals. {_RESTRICTED_ONLY}")
+        if key in _UNSUPPORTED and is_set:  # Its value is on another line.
+            raise InputError(
+                f"{key} in {path} marks {_UNSUPPORTED[key]} integrals. {_RESTRICTED_ONLY}"
+            )
+        if is_set and key not in _UNDERSTOOD:
+            caution(
+                f"{key} in the header of {path} is not known, and is ignored. If it changes what "
+                "the integrals mean, write the file without it."
+            )
+
+
+def _state_symmetry(
+    path: Path, settings: dict[str, list[str]], orbitals: int
+) -> tuple[np.ndarray, int] | None:
+    """Programs write ISYM=1 whatever the state is, so only another value asks for something."""
+    if (wanted := _whole(path, settings, "ISYM") or 1) == 1:
+        return None
+    labels = settings.get("ORBSYM", [])
+    if len(labels) != orbitals or not all(re.fullmatch("[1-8]", label) for label in labels):
+        raise InputError(
+            f"ISYM={wanted} in {path} needs ORBSYM with a label from 1 to 8 for each orbital. "
+            "Add that, or set ISYM=1."
+        )
+    return np.array(labels, int) - 1, wanted - 1
+
+
+def _header(path: Path, lines: list[str]) -> tuple[dict[str, list[str]], int]:
     """The namelist's settings, and the index of the line after it."""
     first = next((k for k, line in enumerate(lines) if HEADER_START.match(line)), None)
     if first is None:
@@ -46,20 +90,33 @@ def _header(path: Path, lines: list[str]) -> tuple[dict[str, str], int]:
         line = lines[index].split("!")[0]
         text += " " + line
         for key, value in _SETTING.findall(line):
-            if key.upper() in _UNSUPPORTED and value.strip(".").upper() not in ("0", "F", "FALSE"):
+            if key.upper() in _UNSUPPORTED and value.strip(".").upper() not in _OFF:
                 cause = f"{key} marks {_UNSUPPORTED[key.upper()]} integrals. {_RESTRICTED_ONLY}"
                 raise line_error(path, index, line, cause)
         if _HEADER_END.search(line):
-            return {key.upper(): value for key, value in _SETTING.findall(text)}, index + 1
+            return _settings(_HEADER_END.split(HEADER_START.sub("", text, 1))[0]), index + 1
     raise line_error(path, first, lines[first], "the header never ends. Close it with &END or /.")
 
 
-def _whole(path: Path, settings: dict[str, str], key: str) -> int | None:
-    if key in settings and not re.fullmatch(r"[-+]?[0-9]{1,9}", settings[key]):
-        raise InputError(
-            f"{key} is {settings[key]!r} in the header of {path}. Give a whole number."
-        )
-    return int(settings[key]) if key in settings else None
+def _settings(text: str) -> dict[str, list[str]]:
+    """In a namelist, `3*1` stands for `1,1,1`."""
+    parts = re.split(r"\b([A-Za-z]\w*)\s*=", text)[1:]
+    repeated = re.compile(r"\b([0-9]{1,4})\*(\w+)")
+    lists = (
+        repeated.sub(lambda match: f"{match[2]}," * int(match[1]), part) for part in parts[1::2]
+    )
+    return {
+        key.upper(): re.findall(r"[^\s,]+", part)
+        for key, part in zip(parts[::2], lists, strict=True)
+    }
+
+
+def _whole(path: Path, settings: dict[str, list[str]], key: str) -> int | None:
+    if key not in settings:
+        return None
+    if not re.fullmatch(r"[-+]?[0-9]{1,9}", value := next(iter(settings[key]), "")):
+        raise InputError(f"{key} is {value!r} in the header of {path}. Give a whole number.")
+    return int(value)
 
 
 def _record(line: str) -> tuple[float, ...] | None:

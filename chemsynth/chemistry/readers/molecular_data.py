@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from chemsynth.chemistry.core_shells import inner_orbitals
 from chemsynth.chemistry.integrals import Integrals, require_room_for_integrals
 from chemsynth.chemistry.molecule import Molecule, atomic_number, elements
 from chemsynth.chemistry.readers.stored import StoredIntegrals
@@ -20,9 +21,22 @@ _INTEGRALS = ("one_body_integrals", "two_body_integrals")
 
 
 def read_molecular_data(data: Any) -> Molecule | StoredIntegrals:
+    from scipy.spatial.distance import pdist
+
     values = {key: getattr(data, key) for key in _SETTINGS + _INTEGRALS}
     atoms = [] if isinstance(data.geometry, str) else data.geometry
     labels, positions = [str(label) for label, _ in atoms], [list(place) for _, place in atoms]
+    saved = data.get_from_file("geometry/positions")
+    if labels and values["nuclear_repulsion"] is None and saved is not None:
+        # The integrals came lazily from a file of this name, which need not be of this geometry.
+        is_same = np.shape(saved) == np.shape(positions) and np.allclose(
+            pdist(saved), pdist(positions), rtol=0, atol=1e-6
+        )
+        repulsion = data.get_from_file("nuclear_repulsion")
+        if is_same and repulsion is not None and repulsion.dtype != np.bool_:
+            values["nuclear_repulsion"] = float(repulsion)
+        else:
+            values |= dict.fromkeys(_INTEGRALS)
     return _assemble(str(data.name), labels, positions, values)
 
 
@@ -68,7 +82,8 @@ def _assemble(
     electrons = int(values["n_electrons"])
     if molecule and electrons != sum(map(atomic_number, molecule.symbols)) - charge:
         molecule = None  # The integrals are of an active space, and not of these atoms.
-    return StoredIntegrals(name, _integrals(name, values), electrons, spin, molecule)
+    inner = molecule and sum(int(inner_orbitals(atomic_number(s)).sum()) for s in molecule.symbols)
+    return StoredIntegrals(name, _integrals(name, values), electrons, spin, molecule, inner=inner)
 
 
 def _integrals(name: str, values: dict[str, Any]) -> Integrals:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
-from chemsynth.chemistry.active_space import core_electrons
-from chemsynth.chemistry.aufbau import aufbau_order
+from chemsynth.chemistry.aufbau import TIE, aufbau_filling, filled_as, first_filled, of_symmetry
+from chemsynth.chemistry.dipoles import Dipoles
 from chemsynth.chemistry.integrals import Integrals
-from chemsynth.chemistry.molecule import Molecule, atomic_number
+from chemsynth.chemistry.molecule import Molecule
+from chemsynth.chemistry.orbitals import StoredOrbitals
 from chemsynth.chemistry.space import OrbitalSpace
 from chemsynth.core.errors import InputError
 
@@ -25,7 +26,11 @@ class MeanField:
 class StoredIntegrals:
     """Integrals, with as much as the source says of their electrons and atoms.
 
-    `any_order` is for sources that need not list the filled orbitals first.
+    Attributes:
+        order: "filled first" if the source promises that. Otherwise the filled orbitals are found
+            from the integrals, and the others keep a "chosen" order, or go by energy for "any".
+        inner: The number of orbitals that are the atoms' inner shells.
+        symmetry: The orbitals' labels, and that of the state which the source asks for.
     """
 
     name: str
@@ -33,7 +38,10 @@ class StoredIntegrals:
     electrons: int | None = None
     spin: int | None = None
     molecule: Molecule | None = None
-    any_order: bool = False
+    order: Literal["filled first", "chosen", "any"] = "filled first"
+    dipoles: Dipoles | None = None
+    inner: int | None = None
+    symmetry: tuple[np.ndarray, int] | None = None
 
     def __post_init__(self) -> None:
         parts: tuple[Any, ...] = (
@@ -43,12 +51,6 @@ class StoredIntegrals:
         )
         if not all(np.isfinite(part).all() for part in parts):
             raise InputError(f"{self.name!r} holds NaN or infinity. Give finite coefficients.")
-
-    @property
-    def chemical_core(self) -> int | None:
-        if self.molecule is None:
-            return None
-        return sum(core_electrons(atomic_number(symbol)) for symbol in self.molecule.symbols) // 2
 
     def space(self, electrons: int | None, spin: int | None) -> OrbitalSpace:
         """The whole space, with the user's `electrons` and `spin` where they are given."""
@@ -62,7 +64,15 @@ class StoredIntegrals:
         spin = electrons % 2 if spin is None else spin
         return OrbitalSpace(self.integrals.orbitals, electrons, spin)
 
-    def ordered_for(self, space: OrbitalSpace) -> Integrals:
-        if not self.any_order:
-            return self.integrals
-        return self.integrals.take(aufbau_order(self.integrals, space))
+    def orbitals(self, space: OrbitalSpace) -> StoredOrbitals:
+        is_known = self.order == "filled first"
+        filling = first_filled(space) if is_known else aufbau_filling(self.integrals, space)
+        if self.symmetry and (space.electrons, space.spin) == (self.electrons, self.spin):
+            filling = of_symmetry(self.name, self.integrals, filling, *self.symmetry)
+        found = filled_as(self.integrals, filling, space.spin)
+        if self.order == "any":
+            found = replace(found, order=np.lexsort((np.round(found.energies / TIE), -filling)))
+        return replace(found, stored_dipoles=self.dipoles, inner=self.inner)
+
+
+Frame = Molecule | StoredIntegrals | MeanField

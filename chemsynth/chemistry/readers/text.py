@@ -21,6 +21,7 @@ _PLAIN = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "}
     | dict.fromkeys("\ufeff\u200b\x1a")  # Stray byte-order marks, zero widths and DOS's end mark.
 )
+_PIECE = 1 << 18
 _NUMBER = re.compile(
     r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+))(?:(?:[edq]|\*\^)([-+]?[0-9]+)|([-+][0-9]{3}))?",
     re.IGNORECASE,
@@ -34,8 +35,14 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
             raise InputError(f"{path} is a folder. Give a file.")
         if path.stat().st_size <= MAX_FILE_BYTES:
             with path.open("rb") as file:
-                if len(data := file.read(count or MAX_FILE_BYTES + 1)) <= MAX_FILE_BYTES:
-                    return data
+                if count:
+                    return file.read(count)
+                # In pieces, as one read reserves all that it asks for, and a pipe has no size.
+                data = bytearray()
+                while len(data) <= MAX_FILE_BYTES and (piece := file.read(_PIECE)):
+                    data += piece
+                if len(data) <= MAX_FILE_BYTES:
+                    return bytes(data)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     raise InputError(f"{path} is past the limit of {MAX_FILE_BYTES:,} bytes. Give a smaller file.")
@@ -43,12 +50,17 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
 
 def read_lines(path: Path) -> list[str]:
     """The lines of a text file in any common encoding, with any line ends."""
-    text = _decode(read_bytes(path)).translate(_PLAIN)
+    text = plain(_decode(read_bytes(path)))
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path} is not text. Unpack it if it is compressed, or save it as text.")
     if not text.strip():
         raise InputError(f"{path} is empty. Give a file with content.")
     return re.split(r"\r*\n|\r", text.rstrip("\0"))
+
+
+def plain(text: str) -> str:
+    """Without the look-alikes of minus signs and spaces that word processors put in."""
+    return text.translate(_PLAIN)
 
 
 def _decode(data: bytes) -> str:

@@ -21,9 +21,10 @@ _KEYS: dict[str, tuple[tuple[type, ...], str]] = {
     "unit": _TEXT,
     "charge": _WHOLE,
     "spin": _WHOLE,
-    "basis": _TEXT,
+    "basis": ((str, dict), 'a name in quotes, or names by element as in {O = "6-31g"}'),
     "frozen_core": ((bool, int), "true, false or a number of orbitals"),
     "active": ((list,), "[electrons, orbitals]"),
+    "orbitals": _TEXT,
     "note": _TEXT,
     "origin": _TEXT,
 }

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
 from chemsynth.chemistry.molecule import Molecule, atomic_number, unit_name
 from chemsynth.chemistry.readers.atoms import Columns, is_atom, read_atoms, resembles_atom
 from chemsynth.chemistry.readers.text import fields, line_error, number
+from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
 
 _SETTING = re.compile(r"""\b(\w+)\s*=\s*("[^"]*"|'[^']*'|[^\s,;]+)""")
@@ -44,7 +44,7 @@ def _bare_frame(path: Path, lines: list[str], start: int) -> Molecule:
     if not resembles_atom(lines[start]):
         cause = (
             "expected the number of atoms, or an element with x, y and z. "
-            "Give an XYZ, FCIDUMP, molecule TOML or OpenFermion HDF5 file."
+            "Give an XYZ, FCIDUMP, SDF, MOL2, PDB, Gaussian, Z-matrix, TOML or HDF5 file."
         )
         raise line_error(path, start, lines[start], cause)
     last = max(k for k, line in content if resembles_atom(line))
@@ -110,13 +110,13 @@ def _declared_columns(path: Path, index: int, line: str, properties: str | None)
 def _with_settings(molecule: Molecule, comment: str, settings: dict[str, str]) -> Molecule:
     """Applies what the comment line says of the unit, the charge and the spin."""
     if re.search(r"[t1]", settings.get("pbc", "t" * ("lattice" in settings)), re.IGNORECASE):
-        _warn(f"{molecule.name!r} is periodic. Its atoms are read as one isolated molecule.")
+        caution(f"{molecule.name!r} is periodic. Its atoms are read as one isolated molecule.")
     protons = sum(map(atomic_number, molecule.symbols))
     if pair := _CHARGE_AND_MULTIPLICITY.fullmatch(comment):
         charge, spin = int(pair[1]), int(pair[2]) - 1
         if (protons - charge - spin) % 2 or (charge, spin) == (0, protons % 2):
             return molecule
-        _warn(f"The comment {comment!r} of {molecule.name!r} is read as charge and multiplicity.")
+        caution(f"The comment {comment!r} of {molecule.name!r} is read as charge and multiplicity.")
         return replace(molecule, charge=charge, spin=spin)
     unit = settings.get("unit", settings.get("units"))
     charge = _whole(settings, "charge", "total_charge") or 0
@@ -136,7 +136,7 @@ def _spin(settings: dict[str, str], electrons: int) -> int | None:
     spin = _whole(settings, "spin")
     # Some data sets call the multiplicity spin. Only one reading fits the electrons' parity.
     if spin and spin > 0 and (electrons - spin) % 2:
-        _warn(f"spin={spin} cannot be N(alpha) - N(beta) here. It is read as the multiplicity.")
+        caution(f"spin={spin} cannot be N(alpha) - N(beta) here. It is read as the multiplicity.")
         return spin - 1
     return spin
 
@@ -149,7 +149,3 @@ def _whole(settings: dict[str, str], *keys: str) -> int | None:
     if value is None or not value.is_integer():
         raise InputError(f"{key} is {settings[key]!r}. Give a whole number.")
     return int(value)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=2)

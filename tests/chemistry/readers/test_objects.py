@@ -90,7 +90,7 @@ def test_idle_modes_keep_their_indices_and_the_input_is_unchanged():
         (FermionOperator("9999^ 9999"), "the limit is"),
         (openfermion.InteractionOperator(0, np.tri(4), np.zeros((4,) * 4)), "not Hermitian"),
         (openfermion.InteractionOperator(0, np.eye(2), np.full((2,) * 4, np.nan)), "finite"),
-        (openfermion.QubitOperator("X0"), "QubitOperator cannot be loaded"),
+        (openfermion.QubitOperator("X0"), "no electronic Hamiltonian.*number of electrons"),
     ],
 )
 def test_unusable_operators_are_refused(operator, message):
