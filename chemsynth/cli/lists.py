@@ -2,16 +2,22 @@
 
 import os
 import re
+from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from chemsynth.chemistry.readers.text import line_error, number, read_lines
+from chemsynth.cli.edge_errors import edge_errors, is_header
 from chemsynth.core.errors import InputError
-
-_Entry = tuple[int, list[str]]
 
 # A spreadsheet's error, such as #REF!, stands where a qubit should, and is no comment.
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*")
+
+
+class _Entry(NamedTuple):
+    line: int
+    text: str
+    words: list[str]
 
 
 def connectivity(text: str) -> Any:
@@ -22,23 +28,35 @@ def connectivity(text: str) -> Any:
 
     lines = read_lines(path := Path(text))
     entries, graph = _entries(path, lines), nx.Graph(name=path.name)
-    numbered = [any(_index(word) is not None for word in words[:2]) for _, words in entries]
-    # Before numbered qubits may come a title, or the names of columns.
-    for index, words in entries[numbered.index(True) if any(numbered) else 0 :]:
-        ends = [_index(word) if any(numbered) else word for word in words[:2]]
+    # Before the edges may come a title, or the names of columns.
+    titles = list(takewhile(lambda entry: is_header(entry.text) and "{" not in entry.text, entries))
+    entries = entries[len(titles) :]
+    numbered = [any(_index(word) is not None for word in entry.words[:2]) for entry in entries]
+    first = numbered.index(True) if any(numbered) else 0
+    titles, entries = titles + entries[:first], entries[first:]
+
+    def refusal(edge: int, cause: str) -> InputError:
+        return line_error(path, entries[edge].line, lines[entries[edge].line], cause)
+
+    if not entries:
+        raise InputError(f"{path} lists no edges. Give two qubits a line.")
+    pairs = [[_index(w) if any(numbered) else w for w in entry.words[:2]] for entry in entries]
+    for edge, ends in enumerate(pairs):
         if None in ends:
-            cause = "other qubits are numbered and these are not. Label them all alike."
-            raise line_error(path, index, lines[index], cause)
-        # More indices may be a list of neighbours, which must not be cut to its first.
-        if len(set(ends)) < 2 or "".join(words[2:3]).isdecimal():
-            raise line_error(path, index, lines[index], "not an edge. Give two different qubits.")
-        graph.add_edge(*ends)
+            raise refusal(edge, "other qubits are numbered and these are not. Label them alike.")
+        if len(set(ends)) < 2:
+            raise refusal(edge, "not an edge. Give two different qubits.")
+    graph.add_edges_from(pairs)
+    errors = edge_errors(titles[-1].text if titles else "", [e.text for e in entries], refusal)
+    for ends, error in zip(pairs, errors, strict=True):
+        if error is not None:  # Of an edge's two directions, the worse counts.
+            graph.edges[ends]["error"] = max(error, graph.edges[ends].get("error", 0))
     return graph
 
 
 def excitations(text: str) -> list[tuple[int | None, ...]]:
     lines = read_lines(path := Path(text))
-    entries = [(index, tuple(map(_index, words))) for index, words in _entries(path, lines)]
+    entries = [(entry.line, tuple(map(_index, entry.words))) for entry in _entries(path, lines)]
     for index, modes in entries:
         if len(modes) not in (2, 4) or None in modes:
             cause = "not an excitation. Give the modes i a, or i j a b, counted from 0."
@@ -62,9 +80,10 @@ def _entries(path: Path, lines: list[str]) -> list[_Entry]:
     entries, index, seen = [], 0, 0
     for match in re.finditer(pattern, text):
         index, seen = index + text.count("\n", seen, match.start()), match.start()
-        spaced = re.sub(r"(?<=\d)\s*(?:--?|<?->)\s*(?=\d)", " ", match[1])
+        # A dash may join numbers, but one that follows a space and touches a digit is a sign.
+        spaced = re.sub(r"(?<=\d)(?:\s*(?:--|<?->)\s*|-|\s*-\s+)(?=\d)", " ", match[1])
         if words := re.findall(r"[^\s,;\"']+", spaced):
-            entries.append((index, words))
+            entries.append(_Entry(index, spaced, words))
     if not entries:
         raise InputError(f"{path} lists nothing. Give one entry a line.")
     return entries

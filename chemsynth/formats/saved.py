@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chemsynth.chemistry.space import OrbitalSpace
+from chemsynth.core.device import Device
 from chemsynth.core.errors import InputError
+from chemsynth.core.frontier import Frontier
 from chemsynth.core.gates import GateList, is_rotation, is_two_qubit
 from chemsynth.core.pauli import PauliSum
 from chemsynth.formats.qasm import GATE_NAMES
@@ -18,7 +20,7 @@ from chemsynth.rotations.program import Compiled
 from chemsynth.uccsd.blueprint import Blueprint
 
 FORMAT = "chemsynth-ansatz"
-VERSION = 1
+VERSION = 2
 
 
 class Contents(NamedTuple):
@@ -28,6 +30,7 @@ class Contents(NamedTuple):
     circuit: Compiled
     operator: PauliSum | None
     initial_weights: np.ndarray
+    frontier: Frontier | None
 
 
 def checksum(document: dict[str, Any]) -> str:
@@ -46,7 +49,7 @@ def saved_text(contents: Contents) -> str:
 
 
 def _document(contents: Contents) -> dict[str, Any]:
-    name, space, blueprint, circuit, operator, initial_weights = contents
+    name, space, blueprint, circuit, operator, initial_weights, frontier = contents
     device = blueprint.device
     return {
         "format": FORMAT,
@@ -63,12 +66,33 @@ def _document(contents: Contents) -> dict[str, Any]:
         "ordered": blueprint.sequence is not None,
         "order": circuit.order[: len(blueprint.excitations)].tolist(),
         "initial_weights": initial_weights.ravel().tolist(),
+        "frontier": None if frontier is None else _frontier(frontier),
         "wires": [_plain_label(label) for label in device.labels],
         "edges": None if device.is_complete else device.edges.tolist(),
+        "path": device.path,
+        "calibration": _calibration(device),
         "layout": circuit.layout.tolist(),
         "gates": _gate_rows(circuit.gates),
         "hamiltonian": operator
         and list(zip(operator.table.words(), operator.coefficients.tolist(), strict=True)),
+    }
+
+
+def _calibration(device: Device) -> dict[str, list[float]] | None:
+    if device.calibration is None:
+        return None
+    return {
+        "errors": device.calibration.gate_errors[tuple(device.edges.T)].tolist(),
+        "readout_errors": device.calibration.readout_errors.tolist(),
+    }
+
+
+def _frontier(frontier: Frontier) -> dict[str, Any]:
+    return {
+        "gates": [int(count) for count in frontier.gates],
+        "energies": frontier.energies,
+        "estimated": bool(frontier.estimated),
+        "exact_energy": frontier.exact_energy,
     }
 
 

@@ -76,6 +76,7 @@ def save_ansatz(ansatz: Ansatz, path: str | os.PathLike[str]) -> None:
         ansatz._circuit,
         ansatz._operator if has_operator else None,
         ansatz.initial_weights,
+        ansatz.frontier,
     )
     write_atomically(path, saved_text(contents))
 
@@ -85,5 +86,6 @@ def load_ansatz(path: str | os.PathLike[str]) -> Ansatz:
 
     A damaged file, or one in a newer format, raises `InputError`. See `save_ansatz` for an example.
     """
-    name, space, blueprint, circuit, operator, initial_weights = restore(as_path(path))
-    return Ansatz(blueprint, circuit, space, _stored=Stored(name, operator, initial_weights))
+    name, space, blueprint, circuit, operator, initial_weights, frontier = restore(as_path(path))
+    stored = Stored(name, operator, initial_weights)
+    return Ansatz(blueprint, circuit, space, _stored=stored, frontier=frontier)

@@ -10,9 +10,11 @@ import pytest
 import chemsynth as cs
 from chemsynth.formats.saved import checksum
 from tests.adapters.support import ansatz, problem
+from tests.chips import calibrated
 
 SAMPLE = Path(__file__).parent / "samples" / "ansatz_v1.json"
-MEMBERS = "name space encoding spin_order layers excitations order wires layout cost"
+LATEST = SAMPLE.with_name("ansatz_v2.json")
+MEMBERS = "name space encoding spin_order layers excitations order wires layout cost frontier"
 
 
 @pytest.fixture
@@ -27,6 +29,7 @@ def path(tmp_path):
         {"encoding": "parity", "spin_order": "block", "taper": True, "layers": 2},
         {"connectivity": nx.grid_2d_graph(3, 3), "order": "given", "shortcuts": False},
         {"excitations": ()},
+        {"connectivity": calibrated("grid:3x4", 0, dead=2)},
     ],
 )
 def test_it_loads_whole(path, options):
@@ -60,6 +63,33 @@ def test_the_sample_of_version_1_still_gives_its_energy():
     assert cs.vqe(cs.load_ansatz(SAMPLE)).energy == pytest.approx(-1.26758713, abs=1e-7)
 
 
+def test_the_sample_of_version_2_keeps_its_calibration_and_frontier(path):
+    loaded = cs.load_ansatz(LATEST)
+    assert cs.vqe(loaded).energy == pytest.approx(-1.13727017, abs=1e-7)
+    assert loaded.wires == ("q1", "q2", "q3", "q4")
+    assert loaded.cost.success_probability == pytest.approx(0.99**4 * 0.998**loaded.cost.count)
+    assert list(loaded.frontier) == [(0, -1.116684), (loaded.cost.count, -1.13727)]
+    assert (loaded.frontier.estimated, loaded.frontier.exact_energy) == (False, -1.13727)
+    cs.save_ansatz(loaded, path)
+    assert cs.load_ansatz(path).frontier == loaded.frontier
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("path", [0, 2, 1, 3]),
+        ("calibration", {"errors": [0.1, 0.1, 1], "readout_errors": [0] * 4}),
+        ("calibration", {"errors": [0.1], "readout_errors": [0] * 4}),
+        ("frontier", {"gates": [0], "energies": [], "estimated": False, "exact_energy": None}),
+    ],
+)
+def test_the_fields_of_version_2_are_validated(path, key, value):
+    document = json.loads(LATEST.read_text()) | {key: value}
+    path.write_text(json.dumps(document | {"sha256": checksum(document)}))
+    with pytest.raises(cs.InputError, match=f"field '{key}'"):
+        cs.load_ansatz(path)
+
+
 def test_saving_and_export_need_no_pennylane(path):
     program = (
         "import sys, chemsynth as cs; ansatz = cs.load_ansatz(sys.argv[1]); cs.to_qasm(ansatz);"
@@ -76,7 +106,7 @@ def turn_back(document):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda document: document.update(version=2), "newer chemsynth"),
+        (lambda document: document.update(version=3), "newer chemsynth"),
         (lambda document: document.update(format="other"), "not a saved ansatz"),
         (lambda document: document.pop("layout"), "no field 'layout'"),
         (lambda document: document["gates"].append(["cx", 0, 99]), "field 'gates'"),
@@ -112,11 +142,12 @@ def test_other_files_are_refused(path, data):
         cs.load_ansatz(path)
 
 
-def test_any_changed_value_gives_an_input_error(path):
+@pytest.mark.parametrize("sample", [SAMPLE, LATEST], ids=["1", "2"])
+def test_any_changed_value_gives_an_input_error(path, sample):
     rng = np.random.default_rng(0)
     junk = [-1, 0, 1, 5, 2**31, 10**400, 0.5, np.nan, True, None, "", "cx", [], [[]], [0, 0], {}]
-    for _ in range(600):
-        holder = document = json.loads(SAMPLE.read_text())
+    for _ in range(300):
+        holder = document = json.loads(sample.read_text())
         key = rng.choice(list(document))
         while isinstance(holder[key], list | dict) and holder[key] and rng.random() < 0.8:
             holder = holder[key]
