@@ -12,6 +12,8 @@ from chemsynth.uccsd.excitations import ABSENT
 
 # In hartree. A gain below this is not worth any gate.
 _WORTHLESS = 1e-9
+# Candidates times listed excitations that are compared in one step, which bounds the memory.
+_PAIRS_AT_ONCE = 5_000_000
 
 
 class Candidates(NamedTuple):
@@ -26,7 +28,7 @@ def shortlist(
     hamiltonian: Elements, filled: np.ndarray, symmetries: np.ndarray, size: int, singles: bool
 ) -> np.ndarray:
     """The `size` doubles with the most second-order energy, and all `singles` if asked for."""
-    levels, is_filled = np.einsum("spp->ps", hamiltonian.fock).ravel(), filled.T.ravel()
+    levels, is_filled = hamiltonian.levels, filled.T.ravel()
     holes, particles = np.flatnonzero(is_filled), np.flatnonzero(~is_filled)
     targets = particles[np.column_stack(np.triu_indices(len(particles), 1))]
 
@@ -55,28 +57,27 @@ def _breaks(slots: np.ndarray, symmetries: np.ndarray) -> np.ndarray:
 
 
 def appraised(
-    pool: np.ndarray,
-    functional: Functional,
-    angles: np.ndarray,
-    operators: list[tuple[float, Elements]],
+    pool: np.ndarray, functional: Functional, angles: np.ndarray, operator: Elements
 ) -> Candidates:
-    """The list's excitations and the pool's, under the weighted sum of `operators`."""
-
-    def at(rows: np.ndarray) -> np.ndarray:
-        return np.sum([weight * operator.at(rows) for weight, operator in operators], axis=0)
-
+    """The list's excitations and then the pool's, each added to all of the list's others."""
     listed = functional.slots
     slots = np.vstack([listed, pool[~np.isin(keys(pool), keys(listed))]])
     excited, remaining = functional.amplitudes(angles)
-    terms, direct = couplings(slots, listed), at(slots)
-    others = overlaps(slots, listed) - sparse.eye_array(len(slots), len(listed), format="csr")
-    reach = np.exp(others @ np.log(np.cos(angles)))
-    through = terms.signs * at(terms.rows) * excited[terms.kets] * (terms.bras != terms.kets)
-    slopes = direct * reach + np.bincount(terms.bras, through, len(slots))
-    # An excitation also blocks those that share its modes, and loses their correlation energy.
-    blocked = -(others @ (direct[: len(listed)] * excited * remaining))
-    gaps = sum(weight * operator.gaps(slots) for weight, operator in operators)
-    gains, guesses = _two_levels(slopes, gaps + blocked + crowding_rates(others, angles) / reach**2)
+    energies = operator.at(listed) * excited * remaining
+    slopes, gaps = operator.at(slots), operator.gaps(slots)
+    step = 1 + _PAIRS_AT_ONCE // (len(listed) + 1)
+    for start in range(0, len(slots) * bool(len(listed)), step):
+        part = slice(start, start + step)
+        terms, others = couplings(slots[part], listed), overlaps(slots[part], listed)
+        if start < len(listed):
+            others -= sparse.eye_array(*others.shape, k=start, format="csr")
+        reach = np.exp(others @ np.log(np.cos(angles)))
+        through = terms.signs * operator.at(terms.rows) * excited[terms.kets]
+        through *= terms.bras + start != terms.kets
+        slopes[part] = slopes[part] * reach + np.bincount(terms.bras, through, len(reach))
+        # An excitation also blocks those that share its modes, and loses their energy.
+        gaps[part] += crowding_rates(others, angles) / reach**2 - others @ energies
+    gains, guesses = _two_levels(slopes, gaps)
     guesses[: len(listed)] = angles
     useful = gains > _WORTHLESS
     return Candidates(slots[useful], gains[useful], guesses[useful])

@@ -7,6 +7,7 @@ an excitation's own row names its coupling to the reference.
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -47,6 +48,18 @@ class Elements:
 
         return cls(0.0, np.array([np.diag(-1.0 * filled.sum(axis=0))] * 2), repulsion)
 
+    def plus(self, weight: float, other: "Elements") -> "Elements":
+        def repulsion(*where: Any) -> np.ndarray:
+            return self.repulsion(*where) + weight * other.repulsion(*where)
+
+        reference = self.reference + weight * other.reference
+        return Elements(reference, self.fock + weight * other.fock, repulsion) if weight else self
+
+    @property
+    def levels(self) -> np.ndarray:
+        """The Fock matrix's diagonal, by mode."""
+        return np.einsum("spp->ps", self.fock).ravel()
+
     def at(self, rows: np.ndarray) -> np.ndarray:
         p, q, r, s = rows.T
         values = np.where(q == ABSENT, self.fock[p & 1, p >> 1, r >> 1], 0.0)
@@ -60,8 +73,8 @@ class Elements:
 
     def gaps(self, slots: np.ndarray) -> np.ndarray:
         """The mean in each excited determinant, less that in the reference."""
-        signs, levels = (slots != ABSENT) * _SIGNS, np.einsum("spp->ps", self.fock).ravel()
-        gaps = (signs * levels[slots]).sum(axis=1)
+        signs = (slots != ABSENT) * _SIGNS
+        gaps = (signs * self.levels[slots]).sum(axis=1)
         for first, second in combinations(range(4), 2):
             between = self.at(slots[:, [first, second, first, second]])
             gaps += signs[:, first] * signs[:, second] * between

@@ -20,7 +20,6 @@ from chemsynth.selection.classical.couplings import couplings
 from chemsynth.selection.classical.elements import Elements
 from chemsynth.uccsd.excitations import ABSENT
 
-
 # In hartree. Less lets a search exploit the estimate on broken bonds; more wastes their gates.
 _CROWDING_CHARGE, _SINGLE_CHARGE = 1.5, 2.0
 

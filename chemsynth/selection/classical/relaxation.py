@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize
 
+from chemsynth.selection.classical.elements import Elements
 from chemsynth.selection.classical.factors import Factors, Lookup
 from chemsynth.selection.classical.functional import Functional
 from chemsynth.uccsd.excitations import ABSENT
@@ -16,10 +17,9 @@ _SOFTEST_ANGLE, _SOFTEST_TURN = 0.1, 2e-3
 _SLOPE_TOLERANCE = 3e-5
 
 
-def relaxed_angles(
-    functional: Functional, values: np.ndarray, gaps: np.ndarray, angles: np.ndarray
-) -> np.ndarray:
-    """The best angles for an operator with `values` at the functional's rows."""
+def relaxed_angles(functional: Functional, operator: Elements, angles: np.ndarray) -> np.ndarray:
+    """The angles that minimize the estimate of `operator`, with its doubt."""
+    values, gaps = operator.at(functional.rows), operator.gaps(functional.slots)
 
     def objective(trial: np.ndarray) -> tuple[float, np.ndarray]:
         doubt, slopes = functional.doubt(trial)
@@ -35,10 +35,9 @@ def relaxed_orbitals(
     factors: Factors,
     penalties: np.ndarray,
     *,
+    hamiltonian: Elements,
     filled: np.ndarray,
-    mixing: np.ndarray,
-    levels: np.ndarray,
-    gaps: np.ndarray,
+    irreps: np.ndarray,
     angles: np.ndarray,
     steps: int,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -46,11 +45,12 @@ def relaxed_orbitals(
 
     Args:
         penalties: Added to the Hamiltonian's values at the functional's rows.
-        mixing: Which two orbitals may mix.
-        levels: The orbitals' energies. They and `gaps` only scale the steps.
+        hamiltonian: The same as `factors`. It only scales the steps.
+        irreps: Only orbitals with equal labels mix.
     """
     lookup, count = Lookup(functional.rows, filled), len(angles)
-    pairs, identity = np.nonzero(np.tril(mixing, -1)), np.eye(len(mixing))
+    pairs, identity = np.nonzero(np.tril(irreps[:, None] == irreps, -1)), np.eye(len(irreps))
+    gaps, levels = hamiltonian.gaps(functional.slots), hamiltonian.levels.reshape(-1, 2).mean(1)
 
     def resolvent(point: np.ndarray) -> np.ndarray:
         """Twice this, less the identity, is Cayley's orthogonal matrix."""

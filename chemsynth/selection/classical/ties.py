@@ -6,26 +6,55 @@ The doubles on two ties come first, and a double on one is cheap if that tie out
 breaks. Tying each bond to its antibond, spin by spin, makes all dispersion between bonds cheap.
 """
 
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from chemsynth.selection.classical.candidates import Candidates
+from chemsynth.selection.classical.numbering import places
 from chemsynth.uccsd.excitations import ABSENT
 
-# Gates for an excitation with 0, 1 or 2 live ties, with those between it and its neighbours.
-_DOUBLE_GATES, _SINGLE_GATES = np.array([11.0, 5.5, 2.4]), np.array([5.0, 5.0, 5.0])
+# Doubles past this angle act first in their turn, where the estimate is best for them.
+_STRONG = 0.3
 
 
-STRONG = 0.3
+class Pairing(Enum):
+    """A mode is tied to its orbital's other spin, or a filled one to an empty one of its spin."""
+
+    SPINS = 0
+    EXCITONS = 1
+
+
+class Tariff(NamedTuple):
+    """The gates expected of an excitation, with those between it and its neighbours.
+
+    Attributes:
+        doubles: With 0, 1 and 2 live ties.
+        spread: More for each place between its outermost orbitals, when they are lined up.
+    """
+
+    doubles: tuple[float, float, float]
+    single: float
+    spread: float
+
+
+# Only the ratios matter much, as the real count decides the size of the list.
+ALL_TO_ALL = Tariff((11.0, 5.5, 2.4), 5.0, 0.0)
+SPARSE = Tariff((20.0, 12.0, 6.0), 12.0, 0.0)
 
 
 class Plan(NamedTuple):
-    """Indices of candidates in the order in which they act, and the gates expected of each."""
+    """Indices of candidates in the order in which they act, and the gates expected of each.
+
+    `price` is the gain a gate of the best candidate that was left out, or zero.
+    """
 
     sequence: np.ndarray
     gates: np.ndarray
+    price: float
+    pairing: Pairing
 
 
 class _Roles(NamedTuple):
@@ -36,50 +65,58 @@ class _Roles(NamedTuple):
     broken: np.ndarray
 
 
-def best_plan(candidates: Candidates, filled: np.ndarray, budget: float) -> Plan:
-    """The plan that gains most within `budget` expected gates."""
-    plans = [_plan(candidates, ties, budget) for ties in _pairings(candidates, filled)]
-    return max(plans, key=lambda plan: candidates.gains[plan.sequence].sum())
-
-
-def _pairings(candidates: Candidates, filled: np.ndarray) -> list[np.ndarray]:
-    """Each mode's tie: with the other spin; or with an empty mode that it is often excited to."""
-    modes = np.arange(filled.size)
-    together = np.zeros((filled.size + 1,) * 2)
-    for hole, particle in np.ndindex(2, 2):
-        where = candidates.slots[:, hole], candidates.slots[:, 2 + particle]
-        np.add.at(together, where, candidates.gains)
-    excitons = filled.size + modes // 2
-    for spin in (0, 1):
-        holes, particles = (modes[spin::2][side] for side in (filled[spin], ~filled[spin]))
-        rows, columns = linear_sum_assignment(together[np.ix_(holes, particles)], maximize=True)
-        excitons[holes[rows]] = excitons[particles[columns]] = holes[rows]
-    return [np.unique(excitons, return_inverse=True)[1], modes // 2]
-
-
-def _plan(candidates: Candidates, tie_of: np.ndarray, budget: float) -> Plan:
-    slots, gains = candidates.slots, candidates.gains
-    ties, present = tie_of[slots], slots != ABSENT
-    kept = present & (((ties[:, :, None] == ties[:, None]) & present[:, None]).sum(axis=2) == 2)
-    roles, whole = _Roles(ties, kept, present & ~kept), kept.sum(axis=1) // 2
-    table = np.where(present[:, 1:2], _DOUBLE_GATES, _SINGLE_GATES)
-    cheap, dear = table[np.arange(len(slots)), whole], table[:, 0]
-    gates, ends = cheap, np.arange(tie_of.max() + 1)
-    for _ in range(2):
+def plan(
+    candidates: Candidates, filled: np.ndarray, budget: float, tariff: Tariff, pairing: Pairing
+) -> Plan:
+    """What gains most within `budget` expected gates."""
+    slots, gains, angles = candidates
+    likely = np.argsort(-gains, kind="stable")[: int(budget / tariff.doubles[1]) + 1]
+    along = places(slots[likely], filled.shape[1])
+    tie_of = _ties(candidates, filled, pairing)
+    roles, is_double = _roles(slots, tie_of), slots[:, 1] != ABSENT
+    live = roles.kept.sum(axis=1) // 2
+    spots = along[np.where(slots == ABSENT, slots[:, :1], slots) >> 1]
+    far = tariff.spread * np.ptp(spots, axis=1)
+    cheap = np.where(is_double, np.array(tariff.doubles)[live], tariff.single) + far
+    dear = np.where(is_double, tariff.doubles[0], tariff.single) + far
+    centres = np.bincount(tie_of, np.repeat(along, 2)) / np.bincount(tie_of)
+    gates, ends = cheap, np.argsort(np.argsort(centres, kind="stable"))
+    for _ in range(2):  # The order of breaking and the price of a gate depend on each other.
         _, price = _knapsack(gains, gates, budget)
         savings = np.maximum(gains - price * cheap, 0) - np.maximum(gains - price * dear, 0)
         at_stake = (savings > 0) & roles.broken.any(axis=1)
         ends = _breaking_order(_Roles(*(part[at_stake] for part in roles)), savings[at_stake], ends)
-        times, alive = _timing(roles, ends)
-        gates = np.where(alive, cheap, dear)
-    chosen, _ = _knapsack(gains, gates, budget)
-    times = np.where(present[:, 1], np.where(alive & (whole > 0), times, len(ends)), len(ends) + 1)
-    # Those that break the same ties at the same modes follow each other, and share their frame.
-    moved = np.sort(np.where(roles.broken, slots, ABSENT), axis=1)
-    order = np.lexsort(
-        np.column_stack([times, abs(candidates.angles) < STRONG, moved, slots])[chosen].T[::-1]
-    )
-    return Plan(chosen[order], gates[chosen[order]])
+        times, is_in_time = _timing(roles, ends)
+        gates = np.where(is_in_time, cheap, dear)
+    chosen, price = _knapsack(gains, gates, budget)
+    # Singles come last, as the estimate takes them to.
+    times = np.where(is_double, np.where(is_in_time & (live > 0), times, len(ends)), len(ends) + 1)
+    keys = np.column_stack([times, abs(angles) < _STRONG, np.sort(spots, axis=1), spots, slots])
+    chosen = chosen[np.lexsort(keys[chosen].T[::-1])]
+    return Plan(chosen, gates[chosen], price, pairing)
+
+
+def _ties(candidates: Candidates, filled: np.ndarray, pairing: Pairing) -> np.ndarray:
+    """Each mode's tie. Excitons join the modes whose shared excitations gain most."""
+    modes = np.arange(filled.size)
+    if pairing is Pairing.SPINS:
+        return modes // 2
+    together = np.zeros((filled.size + 1,) * 2)
+    for hole, particle in np.ndindex(2, 2):
+        where = candidates.slots[:, hole], candidates.slots[:, 2 + particle]
+        np.add.at(together, where, candidates.gains)
+    ties = filled.size + modes // 2
+    for spin in (0, 1):
+        holes, particles = (modes[spin::2][side] for side in (filled[spin], ~filled[spin]))
+        rows, columns = linear_sum_assignment(together[np.ix_(holes, particles)], maximize=True)
+        ties[holes[rows]] = ties[particles[columns]] = holes[rows]
+    return np.unique(ties, return_inverse=True)[1]
+
+
+def _roles(slots: np.ndarray, tie_of: np.ndarray) -> _Roles:
+    ties, present = tie_of[slots], slots != ABSENT
+    kept = present & (((ties[:, :, None] == ties[:, None]) & present[:, None]).sum(axis=2) == 2)
+    return _Roles(ties, kept, present & ~kept)
 
 
 def _timing(roles: _Roles, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -114,5 +151,5 @@ def _knapsack(gains: np.ndarray, gates: np.ndarray, budget: float) -> tuple[np.n
     """The best by gain a gate that fit, and the gain a gate of the first that does not."""
     ranked = np.argsort(-gains / gates, kind="stable")
     count = np.searchsorted(np.cumsum(gates[ranked]), budget, side="right")
-    price = (gains / gates)[ranked[count]] if count < len(ranked) else 1e-12
+    price = (gains / gates)[ranked[count]] if count < len(ranked) else 0.0
     return ranked[:count], price
