@@ -1,139 +1,210 @@
-"""Reads the PennyLane operations that can be recompiled as excitations or Pauli rotations."""
+"""Reads PennyLane's operations as steps and Clifford gates."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
-from itertools import combinations
+from functools import cache, lru_cache
+from math import prod
 from typing import Any
 
 import numpy as np
 import pennylane as qp
 
-from chemsynth.adapters.recipes import Step
-from chemsynth.adapters.tapes import scalars
-from chemsynth.core.errors import InputError
-
-# An imaginary part up to this fraction of the real one, or of 1, is a rounding error.
-_ROUNDING = 1e-10
+from chemsynth.adapters.compiled_gates import CompiledGates
+from chemsynth.adapters.exponentials import exponent_angles, is_unitary, real_angle
+from chemsynth.adapters.reading_check import check_reading, stand_in
+from chemsynth.adapters.shapes import excitation_shape, gate_shape, word_shape
+from chemsynth.adapters.shifts import EXCITATION_FREQUENCIES
+from chemsynth.adapters.steps import Clifford, Shape, Step, inverted
+from chemsynth.adapters.tapes import scalars, unrecorded
+from chemsynth.adapters.vocabulary import CLIFFORD_WORDS, FIXED_GATES, LAYERED, PRODUCTS
+from chemsynth.core.gates import CONSTANT, PAULI_X, is_rotation, is_two_qubit
+from chemsynth.core.pauli import LETTERS
 
 
 @dataclass
 class Reading:
-    """X gates on `flips`, then `steps` at `values`, times `GlobalPhase` at each of `phases`.
+    """`steps` as they act, at `values`, times `GlobalPhase` at each of `phases`.
 
-    `sequence` holds the steps' indices as they act.
+    `frequencies` go with the values. `side_phases` are further phases, of gates that also turn.
     """
 
-    flips: list[Hashable] = field(default_factory=list)
-    steps: list[Step] = field(default_factory=list)
+    steps: list[Step | Clifford] = field(default_factory=list)
     values: list[Any] = field(default_factory=list)
-    sequence: list[int] = field(default_factory=list)
+    frequencies: list[tuple[float, ...]] = field(default_factory=list)
     phases: list[Any] = field(default_factory=list)
+    side_phases: list[Any] = field(default_factory=list)
 
     def extend(self, later: "Reading") -> None:
-        """Appends a reading that has no flips."""
-        self.sequence += [len(self.steps) + index for index in later.sequence]
-        self.steps += later.steps
+        self.steps += [
+            step._replace(parameter=step.parameter + len(self.values))
+            if isinstance(step, Step) and step.parameter != CONSTANT
+            else step
+            for step in later.steps
+        ]
         self.values += later.values
+        self.frequencies += later.frequencies
         self.phases += later.phases
+        self.side_phases += later.side_phases
 
 
 def read(op: Any) -> Reading | None:
-    """None for an operation that is to stay as it is."""
-    given = op.hyperparameters
-    if isinstance(op, qp.UCCSD | qp.kUpCCGSD):
-        return _layers(op.data[0], op.wires, **given)
-    if isinstance(op, qp.FermionicSingleExcitation):
-        return _excitations([Step((op.wires.labels,))], op.data, [0])
-    if isinstance(op, qp.FermionicDoubleExcitation):
-        return _excitations([Step((given["wires1"].labels, given["wires2"].labels))], op.data, [0])
-    if isinstance(op, qp.PauliRot):
-        return _rotations([(dict(zip(op.wires, given["pauli_word"], strict=True)), op.data[0])])
-    if isinstance(op, qp.ops.Exp):
-        return _exponential(op)
-    # With its own frequencies, a commuting evolution has a cheaper shift rule than its parts.
-    is_product = isinstance(op, qp.CommutingEvolution) and given["frequencies"] is None
-    if is_product or isinstance(op, qp.TrotterProduct | qp.ApproxTimeEvolution):
-        return _product(op.decomposition())
-    return None
-
-
-def layer_steps(s_wires: Any, d_wires: Any) -> list[Step]:
-    """One layer of `qp.UCCSD`, in the order of its weights."""
-    singles = [Step((tuple(run),)) for run in s_wires]
-    return singles + [Step(tuple(map(tuple, runs))) for runs in d_wires]
-
-
-def layer_sequence(singles: int, count: int, layers: int) -> list[int]:
-    """The weights' indices as they act: they list the singles first, but the doubles act first."""
-    return np.roll(np.arange(layers * count).reshape(layers, count), -singles, 1).ravel().tolist()
-
-
-def _layers(
-    weights: Any, wires: Any, s_wires: Any, d_wires: Any, init_state: Any, **_: Any
-) -> Reading | None:
-    layer, values = layer_steps(s_wires, d_wires), scalars(weights)
-    if not layer or not set(init_state) <= {0, 1}:
+    """None for an operation that is no product of rotations and Clifford gates, as it stands."""
+    kind = qp.UCCSD if isinstance(op, qp.UCCSD) else type(op)
+    if isinstance(op, qp.ops.Adjoint):
+        kind = qp.ops.Adjoint
+    if kind not in _READERS:
         return None
-    layers = len(values) // len(layer)
-    reading = _excitations(layer * layers, values, layer_sequence(len(s_wires), len(layer), layers))
-    if reading:
-        reading.flips = [wire for wire, bit in zip(wires, init_state, strict=True) if bit]
+    _confirm(kind)
+    return _READERS[kind](op)
+
+
+@cache
+def _confirm(kind: type) -> None:
+    """Each class's reader must first give PennyLane's own matrix for an example."""
+    with unrecorded():
+        if (example := stand_in(kind)) is not None:
+            check_reading(example, _READERS[kind](example))
+
+
+def _turning(shape: Shape, wires: Iterable[Hashable], value: Any, *frequencies: float) -> Reading:
+    return Reading([Step(shape, tuple(wires), 0)], [value], [frequencies])
+
+
+def _clifford(op: Any) -> Reading:
+    word = CLIFFORD_WORDS[type(op)]
+    return Reading([Clifford(kind, tuple(op.wires[p] for p in places)) for kind, *places in word])
+
+
+def _fixed_gate(op: Any) -> Reading:
+    shape, identity = gate_shape(type(op))
+    reading = _turning(shape, op.wires, op.data[0], *map(float, op.parameter_frequencies[0]))
+    reading.side_phases = [identity / 2 * op.data[0]] if identity else []
     return reading
 
 
-def is_excitation(step: Step) -> bool:
-    return min(map(len, step.runs)) >= 2 and len(set(step.wires)) == len(step.wires)
+def _excitation(op: Any) -> Reading:
+    runs = [op.hyperparameters.get(name) for name in ("wires1", "wires2") if op.hyperparameters]
+    shape = excitation_shape(*map(len, runs or [op.wires]))
+    return _turning(shape, op.wires, op.data[0], *EXCITATION_FREQUENCIES)
 
 
-def _excitations(steps: list[Step], values: Any, sequence: list[int]) -> Reading | None:
-    return Reading([], steps, list(values), sequence) if all(map(is_excitation, steps)) else None
+def _rotation(word: Any, angle: Any) -> Reading:
+    letters = {wire: letter for wire, letter in word.items() if letter != "I"}
+    angle = real_angle(letters, angle)
+    if not letters:
+        return Reading(phases=[angle / 2])
+    return _turning(word_shape("".join(letters.values())), letters, angle, 1.0)
 
 
-def _rotations(rotations: list[tuple[Any, Any]]) -> Reading:
-    """From pairs of a word, as a letter for each wire, and an angle."""
-    reading = Reading()
-    for word, given in rotations:
-        letters = {wire: letter for wire, letter in word.items() if letter != "I"}
-        if not _is_real(given):
-            raise InputError(
-                f"The rotation about {qp.pauli.PauliWord(letters)} has the angle {given}, so its "
-                "operator is not Hermitian. Give real coefficients and a real time."
-            )
-        angle = qp.math.real(given) if "complex" in qp.math.get_dtype_name(given) else given
-        if letters:
-            step = Step((tuple(letters),), "".join(letters.values()))
-            reading.extend(Reading([], [step], [angle], [0]))
-        else:
-            reading.phases.append(angle / 2)
-    return reading
-
-
-def _is_real(value: Any) -> bool:
-    """A traced value cannot be seen, and is taken to be real."""
-    if isinstance(value, float) or qp.math.is_abstract(value):
-        return True
-    known = np.asarray(qp.math.toarray(value))
-    return not (abs(known.imag) > _ROUNDING * np.maximum(1, abs(known.real))).any()
+def _pauli_rotation(op: Any) -> Reading:
+    word = op.hyperparameters.get("pauli_word", "Z" * len(op.wires))
+    return _rotation(dict(zip(op.wires, word, strict=True)), op.data[0])
 
 
 def _exponential(op: Any) -> Reading | None:
-    """Only a sum of commuting words is exactly a product of rotations."""
-    terms = op.base.pauli_rep
-    if terms is None or not all(a.commutes_with(b) for a, b in combinations(terms, 2)):
+    angles = exponent_angles(op)
+    if angles is None:
         return None
+    # A plain `exp` need not be unitary. An evolution must be, and is refused if visibly not.
     is_evolution = isinstance(op, qp.ops.Evolution)
-    scale = 2 * op.data[0] if is_evolution else 2j * op.coeff
-    rotations = [(word, scale * coefficient) for word, coefficient in terms.items()]
-    # `qp.exp` need not be unitary.
-    if is_evolution or all(_is_real(x) and not qp.math.is_abstract(x) for _, x in rotations):
-        return _rotations(rotations)
-    return None
+    rotations = [_rotation(*pair) for pair in angles] if is_evolution or is_unitary(op) else None
+    return _joined(rotations) if rotations is not None and is_unitary(op) else None
 
 
-def _product(factors: list[Any]) -> Reading | None:
+def _joined(parts: Iterable[Reading | None]) -> Reading | None:
     whole = Reading()
-    for factor in factors:
-        if (part := read(factor)) is None:
+    for part in parts:
+        if part is None:
             return None
         whole.extend(part)
     return whole
+
+
+def _product(op: Any) -> Reading | None:
+    return _joined(map(read, op.decomposition()))
+
+
+def _adjoint(op: Any) -> Reading | None:
+    if (base := read(op.base)) is None:
+        return None
+    phases = ([-phase for phase in part] for part in (base.phases, base.side_phases))
+    return Reading(inverted(base.steps), base.values, base.frequencies, *phases)
+
+
+def _compiled(op: Any) -> Reading:
+    steps: list[Step | Clifford] = []
+    for kind, a, b, factor, parameter in op.frozen.gates.rows():
+        wires = (op.wires[a], op.wires[b]) if is_two_qubit(kind) else (op.wires[a],)
+        if is_rotation(kind):
+            steps.append(Step(word_shape(LETTERS[kind], factor), wires, parameter))
+        else:
+            steps.append(Clifford(kind, wires))
+    phases = [-op.frozen.phase] if op.frozen.phase else []
+    return Reading(steps, list(op.data), list(op.frozen.frequencies), side_phases=phases)
+
+
+def _template(op: Any) -> Reading | None:
+    kind = qp.UCCSD if isinstance(op, qp.UCCSD) else type(op)
+    layout = _template_layout(kind, qp.math.shape(op.data[0]), op.wires, op.hyperparameters)
+    return layout and Reading(list(layout.steps), scalars(op.data[0]), list(layout.frequencies))
+
+
+def uccsd_layout(wires: Any, hyperparameters: Any) -> Reading | None:
+    """The steps and frequencies of `qp.UCCSD` with these arguments."""
+    _confirm(qp.UCCSD)
+    count = len(hyperparameters["s_wires"]) + len(hyperparameters["d_wires"])
+    return _template_layout(qp.UCCSD, (hyperparameters["n_repeats"], count), wires, hyperparameters)
+
+
+def _template_layout(kind: type, shape: Any, wires: Any, hyperparameters: Any) -> Reading | None:
+    """A template's steps and frequencies, which must not be changed. None if JAX hides them."""
+    structure = tuple((name, as_tuples(hyperparameters[name])) for name in LAYERED[kind])
+    try:
+        hash(structure)
+    except TypeError:
+        return None
+    return _layout(kind, tuple(shape), wires.labels, structure)
+
+
+def as_tuples(value: Any) -> Any:
+    """Nested lists and arrays as nested tuples. What JAX traces stays as it is."""
+    if isinstance(value, list | tuple | qp.wires.Wires):
+        return tuple(map(as_tuples, value))
+    is_array = hasattr(value, "tolist") and not qp.math.is_abstract(value)
+    return as_tuples(value.tolist()) if is_array else value
+
+
+@lru_cache(64)
+def _layout(kind: Any, shape: tuple[int, ...], wires: Any, structure: Any) -> Reading:
+    """PennyLane's own decomposition says which weight goes where: weight `k` is put at `-1 - k`."""
+    markers = -1.0 - np.arange(prod(shape)).reshape(shape)
+    layout = Reading(frequencies=[()] * markers.size)
+    with unrecorded():
+        parts = kind.compute_decomposition(markers, qp.wires.Wires(wires), **dict(structure))
+    for part in parts:
+        if isinstance(part, qp.BasisState):
+            bits = zip(part.wires, part.data[0], strict=True)
+            layout.steps += [Clifford(PAULI_X, (wire,)) for wire, bit in bits if bit]
+            continue
+        gate: Any = read(part)
+        (step,) = gate.steps
+        if (value := float(gate.values[0])) >= 0:
+            layout.steps.append(Step(step.shape.times(value), step.wires, CONSTANT))
+        else:
+            layout.steps.append(step._replace(parameter=round(-1 - value)))
+            layout.frequencies[round(-1 - value)] = gate.frequencies[0]
+    return layout
+
+
+_READERS: dict[type, Callable[[Any], Reading | None]] = {
+    **dict.fromkeys(CLIFFORD_WORDS, _clifford),
+    **dict.fromkeys(FIXED_GATES, _fixed_gate),
+    **dict.fromkeys((qp.FermionicSingleExcitation, qp.FermionicDoubleExcitation), _excitation),
+    **dict.fromkeys((qp.PauliRot, qp.MultiRZ), _pauli_rotation),
+    **dict.fromkeys((qp.ops.Exp, qp.ops.Evolution), _exponential),
+    **dict.fromkeys(LAYERED, _template),
+    **dict.fromkeys(PRODUCTS, _product),
+    qp.ops.Adjoint: _adjoint,
+    qp.GlobalPhase: lambda op: Reading(side_phases=[op.data[0]]),
+    CompiledGates: _compiled,
+}

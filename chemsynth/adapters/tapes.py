@@ -1,13 +1,15 @@
 """PennyLane tapes and operators, made last of all."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from copy import copy
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 import pennylane as qp
 
+from chemsynth.adapters.operation_check import check_angles, check_operations
 from chemsynth.core import gates
 from chemsynth.core.errors import InputError
 from chemsynth.core.gates import GateList
@@ -27,6 +29,18 @@ OPERATORS = {
     gates.PAULI_Y: qp.PauliY,
     gates.PAULI_Z: qp.PauliZ,
 }
+
+
+_PROBED: WeakSet[GateList] = WeakSet()
+
+
+@contextmanager
+def unrecorded() -> Iterator[None]:
+    """Operators made within are plain objects, which neither a queue nor program capture sees."""
+    # `pause` turns capture on when it ends, whether or not it was on before.
+    pause = qp.capture.pause() if qp.capture.enabled() else nullcontext()
+    with pause, qp.QueuingManager.stop_recording():
+        yield
 
 
 def checked_weights(weights: Any, layers: int, count: int) -> Any:
@@ -55,7 +69,26 @@ def scalars(weights: Any) -> list[Any]:
 def operations(
     circuit: GateList, labels: Sequence[Hashable], values: Sequence[Any] = (), phase: float = 0.0
 ) -> list[Any]:
-    """A lowered gate list times `exp(i·phase)`, with `values[p]` for parameter `p`."""
+    """A lowered gate list times `exp(i·phase)`, with `values[p]` for parameter `p`.
+
+    The operations are read back. Where their angles cannot be seen, as under JAX, the same gate
+    list is also made once at plain values.
+    """
+    made = _operations(circuit, labels, values, phase)
+    is_plain = all(isinstance(value, float) for value in values) and not qp.capture.enabled()
+    if not qp.capture.enabled():
+        check_operations(made, circuit, labels, np.array(values) if is_plain else None, phase)
+    if not is_plain and circuit not in _PROBED:
+        probes = np.sqrt(2.0 + np.arange(len(values)))
+        with unrecorded():
+            operations(circuit, range(circuit.wires), list(probes), phase)
+        _PROBED.add(circuit)
+    return made
+
+
+def _operations(
+    circuit: GateList, labels: Sequence[Hashable], values: Sequence[Any], phase: float
+) -> list[Any]:
     made = []
     models: dict[tuple[int, int, int], Any] = {}
     for kind, a, b, factor, parameter in circuit.rows():
@@ -79,7 +112,7 @@ def make_tape(
     phase: float = 0.0,
 ) -> Any:
     """A tape of `circuit` times `exp(i·phase)`, in which only the weighted angles are trainable."""
-    with qp.QueuingManager.stop_recording():
+    with unrecorded():
         made = operations(circuit, labels, scalars(weights), phase)
     parameters = circuit.parameters[gates.is_rotation(circuit.ops[:, 0])]
     trainable = np.flatnonzero(parameters != gates.CONSTANT).tolist()
@@ -101,6 +134,7 @@ class ReusedGates:
     """A gate list's operators at many weights. Only the rotations are made anew each time."""
 
     def __init__(self, circuit: GateList, labels: Sequence[Hashable]) -> None:
+        self._circuit = circuit
         self._places = np.flatnonzero(circuit.parameters != gates.CONSTANT)
         self._factors = circuit.factors[self._places]
         self._parameters = circuit.parameters[self._places]
@@ -112,6 +146,7 @@ class ReusedGates:
         for place, angle in zip(self._places.tolist(), angles.tolist(), strict=True):
             made[place] = copy(made[place])
             made[place].data = (angle,)
+        check_angles(made, self._circuit, weights)
         return made
 
     def weight_gradient(self, angle_gradient: np.ndarray, count: int) -> np.ndarray:
@@ -122,7 +157,7 @@ def make_operator(operator: PauliSum, labels: Sequence[Hashable]) -> Any:
     """`operator` with qubit `q` on the wire `labels[q]`."""
     if any(isinstance(label, tuple) for label in labels):
         # PennyLane would take such a label, as a grid's nodes are, for a list of wires.
-        with qp.QueuingManager.stop_recording():
+        with unrecorded():
             return make_operator(operator, range(len(labels))).map_wires(dict(enumerate(labels)))
     sentence = qp.pauli.PauliSentence()
     for letters, coefficient in zip(
@@ -130,5 +165,5 @@ def make_operator(operator: PauliSum, labels: Sequence[Hashable]) -> Any:
     ):
         word = {labels[qubit]: LETTERS[letter] for qubit, letter in enumerate(letters) if letter}
         sentence[qp.pauli.PauliWord(word)] = coefficient
-    with qp.QueuingManager.stop_recording():
+    with unrecorded():
         return sentence.operation(wire_order=list(labels))

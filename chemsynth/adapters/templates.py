@@ -2,15 +2,15 @@
 
 from typing import Any, ClassVar
 
-import numpy as np
 import pennylane as qp
 from pennylane.resource import Resources, ResourcesOperation
 
 from chemsynth.adapters.compiled_gates import CompiledGates, register, resources_of
-from chemsynth.adapters.coupling import Coupling, Edges
+from chemsynth.adapters.coupling import Coupling
 from chemsynth.adapters.frozen_gates import FrozenGates
-from chemsynth.adapters.reading import is_excitation, layer_sequence, layer_steps
-from chemsynth.adapters.recipes import Recipe, compile_recipe
+from chemsynth.adapters.reading import as_tuples, uccsd_layout
+from chemsynth.adapters.recipes import compile_recipe
+from chemsynth.adapters.steps import Edges, Recipe
 from chemsynth.adapters.tapes import checked_weights, scalars
 from chemsynth.core.errors import InputError
 from chemsynth.core.options import Search, whole_number
@@ -51,6 +51,11 @@ class CompiledAnsatz(_Template):
         self._hyperparameters = {"frozen": frozen}
         super().__init__(weights, wires=wires)
 
+    @classmethod
+    def _primitive_bind_call(cls, weights: Any, wires: Any, frozen: FrozenGates) -> Any:
+        """Program capture would take any positional argument for an array."""
+        return super()._primitive_bind_call(weights, wires=wires, frozen=frozen)
+
 
 # PennyLane files decomposition rules under the class's name, so this one cannot be named UCCSD.
 class CompiledUCCSD(_Template, qp.UCCSD):
@@ -62,7 +67,8 @@ class CompiledUCCSD(_Template, qp.UCCSD):
 
     Args:
         connectivity: "all-to-all"; "line" or "ring", through `wires` in their order; or a
-            `networkx.Graph` or a lattice such as "grid:4x4" whose nodes include `wires`.
+            `networkx.Graph`, a Qiskit chip or a lattice such as "grid:4x4", whose nodes include
+            `wires`.
         objective, method, effort, seed: As in `compile_uccsd`.
 
     >>> @qp.qnode(qp.device("default.qubit"))
@@ -95,7 +101,7 @@ class CompiledUCCSD(_Template, qp.UCCSD):
         try:
             count = sum(len(lists) for lists in (s_wires, d_wires) if lists is not None)
             weights = checked_weights(weights, n_repeats, count) if count else weights
-            super().__init__(weights, wires, s_wires, d_wires, init_state, n_repeats, id)
+            super().__init__(weights, wires, s_wires, d_wires, init_state, n_repeats)
         except InputError:
             raise
         except (TypeError, ValueError) as fault:
@@ -104,17 +110,26 @@ class CompiledUCCSD(_Template, qp.UCCSD):
                 "qp.qchem.excitations_to_wires does, and init_state as qp.qchem.hf_state does."
             ) from None
         self._hyperparameters |= options
+        self._id = id  # PennyLane's constructor warns of `id`, and will not take it for long.
         _check_structure(wires, **self.hyperparameters)
+
+    @classmethod
+    def _primitive_bind_call(cls, weights: Any, *arguments: Any, **options: Any) -> Any:
+        """Program capture takes what is not an array only by keyword, and only if it is hashable."""
+        names = "wires", "s_wires", "d_wires", "init_state", "n_repeats", "id"
+        options |= zip(names, arguments, strict=False)
+        options |= {name: as_tuples(options[name]) for name in names[1:4] if name in options}
+        return super()._primitive_bind_call(weights, **options)
 
     @staticmethod
     def _frozen_of(wires: Any, **hyperparameters: Any) -> FrozenGates:
-        given, place = hyperparameters, {wire: index for index, wire in enumerate(wires)}
-        layer = [step.placed(place) for step in layer_steps(given["s_wires"], given["d_wires"])]
+        given, wires = hyperparameters, qp.wires.Wires(wires)
+        if (layout := uccsd_layout(wires, given)) is None:
+            raise InputError("The excitations' wires are traced by JAX. Give plain lists.")
         recipe = Recipe(
-            wires=len(place),
-            steps=tuple(layer) * given["n_repeats"],
-            sequence=tuple(layer_sequence(len(given["s_wires"]), len(layer), given["n_repeats"])),
-            flips=frozenset(np.flatnonzero(given["init_state"]).tolist()),
+            wires=wires.labels,
+            steps=tuple(layout.steps),
+            frequencies=tuple(layout.frequencies),
             edges=None if given["connectivity"] == "all-to-all" else given["connectivity"],
             search=Search(given["objective"], given["method"], given["effort"], given["seed"]),
         )
@@ -134,7 +149,7 @@ def _checked_wires(wires: Any) -> Any:
 def _edges(connectivity: Any, wires: Any) -> Edges | str:
     if isinstance(connectivity, Edges):  # PennyLane is rebuilding the operator.
         return connectivity
-    joined, edges = Coupling(connectivity, wires).joined(wires)
+    joined, edges = Coupling(connectivity, wires).joined(wires, [wires])
     if len(joined) > len(wires):
         raise InputError(
             f"The graph joins these wires only through others, such as {joined[-1]!r}. "
@@ -146,10 +161,11 @@ def _edges(connectivity: Any, wires: Any) -> Edges | str:
 def _check_structure(wires: Any, s_wires: Any, d_wires: Any, init_state: Any, **_: Any) -> None:
     if not set(init_state) <= {0, 1}:
         raise InputError(f"init_state is {list(map(int, init_state))}. Give zeros and ones.")
-    for step in layer_steps(s_wires, d_wires):
-        if not is_excitation(step) or not wires.toset().issuperset(step.wires):
+    for runs in [*([run] for run in s_wires), *d_wires]:
+        used = [wire for run in runs for wire in run]
+        if min(map(len, runs)) < 2 or len(wires.toset().intersection(used)) < len(used):
             raise InputError(
-                f"The excitation on {' and '.join(str(list(run)) for run in step.runs)} is not "
+                f"The excitation on {' and '.join(str(list(run)) for run in runs)} is not "
                 "valid. Give runs of at least two of the template's wires, none of them twice."
             )
 

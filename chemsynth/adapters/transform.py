@@ -6,6 +6,7 @@ from typing import Any
 import pennylane as qp
 
 from chemsynth.adapters.rewriting import Rewriter
+from chemsynth.adapters.tapes import unrecorded
 from chemsynth.core.options import Search, flag
 
 
@@ -26,13 +27,15 @@ def optimize(
 ) -> tuple[list[Any], Callable[[Any], Any]]:
     """Recompiles the excitations, Pauli rotations and Trotter steps of a QNode, tape or pipeline.
 
-    Every measurement keeps its result. Other operations stay as they are, and so do the shots and
-    the trainable parameters. Each structure is compiled and checked once.
+    Every measurement keeps its result and its gradient, and the shots stay. Clifford gates next to
+    those operations are recompiled with them. Others stay as they are, unless they lie off the
+    edges of `connectivity`: then they are routed, or `InputError` names them. Each structure is
+    compiled and checked once.
 
     Args:
         connectivity: "all-to-all"; "line" or "ring", through the tape's wires (numbers rising,
-            other labels as they first appear); or a `networkx.Graph` or a lattice such as
-            "grid:4x4" whose nodes are the wires' labels.
+            other labels as they first appear); or a `networkx.Graph`, a Qiskit chip or a lattice
+            such as "grid:4x4", whose nodes are the wires' labels.
         objective, method, effort, seed: As in `compile_uccsd`.
         from_zeros: Whether a tape with measurements may rely on starting from all zeros, which
             saves gates. False by default on a quantum function, which other gates may precede.
@@ -48,7 +51,7 @@ def optimize(
     """
     search = Search.checked(objective, method, effort, seed)
     rewriter = Rewriter(tape, connectivity, search, flag("from_zeros", from_zeros))
-    with qp.QueuingManager.stop_recording():
+    with unrecorded():
         return [rewriter.rewritten()], _only_result
 
 

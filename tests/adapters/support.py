@@ -42,17 +42,24 @@ def state(ops, wires):
     return run(ops, [qp.state()], wires)
 
 
+def optimized(ops, measurements=(), **options):
+    tape = qp.tape.QuantumScript(ops, measurements)
+    return cs.optimize(tape, **{"effort": 0, **options})[0][0]
+
+
 def plain_gates(ops):
     """With every template taken apart."""
     found = []
     for op in ops:
-        is_gate = len(op.wires) < 2 or op.name in ("CNOT", "CZ")
+        is_gate = len(op.wires) < 2 or op.name in ("CNOT", "CY", "CZ", "GlobalPhase")
+        is_gate |= not op.has_decomposition
         found += [op] if is_gate else plain_gates(op.decomposition())
     return found
 
 
 def coupled_pairs(ops):
-    return [op.wires.labels for op in plain_gates(ops) if len(op.wires) == 2]
+    gates = (op for op in plain_gates(ops) if op.name != "GlobalPhase")
+    return [op.wires.labels for op in gates if len(op.wires) > 1]
 
 
 def on_edges(ops, graph):

@@ -1,5 +1,6 @@
 from importlib.metadata import version
 
+import jax
 import networkx as nx
 import numpy as np
 import pennylane as qp
@@ -12,6 +13,7 @@ from tests.adapters.support import (
     coupled_pairs,
     on_edges,
     plain_gates,
+    problem,
     random_weights,
     scrambling,
     state,
@@ -96,6 +98,53 @@ def test_a_device_without_wires_takes_them_in_the_order_of_the_template():
 def test_pennylane_finds_the_operators_valid(make):
     # With any other JAX, PennyLane's check of program capture fails for every operator.
     qp.ops.functions.assert_valid(make(), skip_capture=version("jax") != "0.7.1")
+
+
+@pytest.fixture
+def capture():
+    if version("jax") != "0.7.1":
+        pytest.skip("PennyLane captures programs with no other JAX.")
+    qp.capture.enable()
+    yield
+    qp.capture.disable()
+
+
+def z_on_first_wire(prepare):
+    @qp.qnode(qp.device("default.qubit", wires=2))
+    def circuit(weights):
+        prepare(weights)
+        return qp.expval(qp.Z(0))
+
+    return circuit(np.array([0.3]))
+
+
+def test_the_templates_run_under_program_capture(request):
+    compiled = cs.compile_uccsd(cs.OrbitalSpace(1, 1, spin=1), excitations=[(0, 1)], effort=0)
+    ways = [
+        compiled.template,
+        lambda weights: compiled.template(weights, wires=[1, 0]),
+        lambda weights: cs.UCCSD(weights, [0, 1], [[0, 1]], init_state=np.array([1, 0])),
+    ]
+    expected = list(map(z_on_first_wire, ways))
+    assert np.allclose(np.abs(expected), np.cos(0.3))
+    request.getfixturevalue("capture")
+    assert np.allclose(list(map(z_on_first_wire, ways)), expected, atol=1e-6)
+
+
+def test_a_tape_and_a_hamiltonian_made_during_capture_are_plain_objects(capture):
+    compiled, made = cs.compile_uccsd(problem("H2"), effort=0), []
+    traced = jax.make_jaxpr(lambda: made.extend([compiled.hamiltonian, *compiled.tape([0.3])]))()
+    assert all(isinstance(op, qp.operation.Operator) and op.wires for op in made)
+    assert not any(getattr(step.primitive, "prim_type", "") for step in traced.eqns)
+    assert qp.capture.enabled()
+
+
+@pytest.mark.filterwarnings("error::pennylane.exceptions.PennyLaneDeprecationWarning")
+def test_an_id_is_still_taken_and_not_handed_to_pennylane():
+    by_name = cs.UCCSD(H2_WEIGHTS, **H2, id="first")
+    by_place = cs.UCCSD(H2_WEIGHTS, *H2.values(), 1, "first")
+    assert by_name.label() == by_place.label() == 'CompiledUCCSD("first")'
+    assert np.allclose(state([by_name], 4), state([qp.UCCSD(H2_WEIGHTS, **H2)], 4))
 
 
 def test_it_draws_and_reports_its_gates():

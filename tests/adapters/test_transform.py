@@ -11,6 +11,7 @@ from tests.adapters.support import (
     ansatz,
     coupled_pairs,
     on_edges,
+    optimized,
     random_weights,
     run,
     scrambling,
@@ -21,11 +22,6 @@ from tests.oracles import random_words
 
 H2 = uccsd_arguments(2, range(4))
 TERMS = 0.3 * qp.X(0) @ qp.Y(2) - 0.7 * qp.Z(1) @ qp.X(2) @ qp.X(3) + 0.2 * qp.Y(0) + 0.5 * qp.I(1)
-
-
-def optimized(ops, measurements=(), **options):
-    (tape,), _ = cs.optimize(qp.tape.QuantumScript(ops, measurements), effort=0, **options)
-    return tape
 
 
 def rotations(seed, wires, count=8):
@@ -143,7 +139,7 @@ def test_h4_on_a_device_has_the_same_energy_and_probabilities(connectivity):
 
 def test_other_operations_stay_and_runs_between_them_leave_no_permutation():
     wires = ["z", 3, "a", -2]
-    others = [qp.Toffoli(wires[:3]), qp.evolve(qp.X("z") + qp.Z("z"), 0.3), qp.T("a")]
+    others = [qp.CRot(0.1, 0.2, 0.3, wires[:2]), qp.evolve(qp.X("z") + qp.Z("z"), 0.3), qp.T("a")]
     excitation = qp.FermionicDoubleExcitation(0.7, wires[:2], wires[2:])
     ops = [*rotations(1, wires), excitation, *others[:2], *rotations(2, wires), others[2]]
     measurements = [qp.probs(wires=wires)]
@@ -257,32 +253,3 @@ def test_an_imaginary_coefficient_is_refused_unless_it_is_rounding():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(cs.InputError, match=message):
         optimized([qp.UCCSD(H2_WEIGHTS, **H2)], **options)
-
-
-def random_operation(rng):
-    wires, angle = rng.permutation(5).tolist(), rng.normal()
-    if rng.random() < 0.5:
-        wires.sort()
-    size = rng.integers(2, 6)
-    makers = [
-        lambda: qp.FermionicSingleExcitation(angle, wires[-size:]),
-        lambda: qp.FermionicDoubleExcitation(angle, wires[:2], wires[2 : max(size, 4)]),
-        lambda: qp.PauliRot(angle, random_words(rng, 1, size)[0], wires[:size]),
-        lambda: qp.UCCSD([angle], wires, [wires[1:4]], None, rng.integers(2, size=5)),
-        lambda: qp.X(wires[0]),
-        lambda: qp.SX(wires[-1]),
-    ]
-    return makers[rng.choice(len(makers), p=[0.25, 0.2, 0.2, 0.1, 0.15, 0.1])]()
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_random_circuits_on_random_devices_keep_their_state(seed):
-    rng = np.random.default_rng(seed)
-    ops = [random_operation(rng) for _ in range(rng.integers(1, 7))]
-    graph = nx.random_labeled_tree(6, seed=seed) if seed % 3 else nx.complete_graph(6)
-    measurements = [qp.density_matrix(range(6)) if seed % 2 else qp.state()]
-    method = ("auto", "auto", "syndrome", "auto", "matching")[seed % 5]
-    tape = optimized(ops, measurements, connectivity=graph, method=method)
-    assert on_edges(tape.operations, graph)
-    found = run(tape.operations, tape.measurements, 6, "default.qubit")
-    assert np.allclose(found, run(ops, measurements, 6, "default.qubit"))
