@@ -159,11 +159,11 @@ def uccsd_layout(wires: Any, hyperparameters: Any) -> Reading | None:
 def _template_layout(kind: type, shape: Any, wires: Any, hyperparameters: Any) -> Reading | None:
     """A template's steps and frequencies, which must not be changed. None if JAX hides them."""
     structure = tuple((name, as_tuples(hyperparameters[name])) for name in LAYERED[kind])
-    try:
-        hash(structure)
-    except TypeError:
-        return None
-    return _layout(kind, tuple(shape), wires.labels, structure)
+    return None if _is_traced(structure) else _layout(kind, tuple(shape), wires.labels, structure)
+
+
+def _is_traced(value: Any) -> bool:
+    return any(map(_is_traced, value)) if isinstance(value, tuple) else hasattr(value, "aval")
 
 
 def as_tuples(value: Any) -> Any:

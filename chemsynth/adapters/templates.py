@@ -115,7 +115,7 @@ class CompiledUCCSD(_Template, qp.UCCSD):
 
     @classmethod
     def _primitive_bind_call(cls, weights: Any, *arguments: Any, **options: Any) -> Any:
-        """Program capture takes what is not an array only by keyword, and only if it is hashable."""
+        """Program capture takes what is no array only by keyword, and only if it is hashable."""
         names = "wires", "s_wires", "d_wires", "init_state", "n_repeats", "id"
         options |= zip(names, arguments, strict=False)
         options |= {name: as_tuples(options[name]) for name in names[1:4] if name in options}

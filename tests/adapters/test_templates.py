@@ -118,6 +118,7 @@ def z_on_first_wire(prepare):
     return circuit(np.array([0.3]))
 
 
+@pytest.mark.filterwarnings("ignore:Executing PennyLane programs with capture")
 def test_the_templates_run_under_program_capture(request):
     compiled = cs.compile_uccsd(cs.OrbitalSpace(1, 1, spin=1), excitations=[(0, 1)], effort=0)
     ways = [
@@ -143,7 +144,8 @@ def test_a_tape_and_a_hamiltonian_made_during_capture_are_plain_objects(capture)
 def test_an_id_is_still_taken_and_not_handed_to_pennylane():
     by_name = cs.UCCSD(H2_WEIGHTS, **H2, id="first")
     by_place = cs.UCCSD(H2_WEIGHTS, *H2.values(), 1, "first")
-    assert by_name.label() == by_place.label() == 'CompiledUCCSD("first")'
+    with pytest.warns(qp.exceptions.PennyLaneDeprecationWarning):  # Reading it is deprecated too.
+        assert by_name.id == by_place.id == "first"
     assert np.allclose(state([by_name], 4), state([qp.UCCSD(H2_WEIGHTS, **H2)], 4))
 
 
