@@ -14,11 +14,13 @@ from chemsynth.chemistry.integrals import SHRINK
 from chemsynth.core.memory import require_memory
 from chemsynth.simulation.determinants import Determinants, Strings
 from chemsynth.simulation.hops import Hops, hop_count, hops
-from chemsynth.simulation.lanes import LANES
+from chemsynth.simulation.lanes import LANES, TILE
 from chemsynth.simulation.products import BATCH, Lanes, Sparse
 
-# Determinants in one thread's task. Fewer share the work more evenly, and leave more lanes empty.
-_TASK_SIZE = 200_000
+# The determinants, and the least rows, of one thread's task. Fewer share the work more evenly, and
+# leave more lanes empty.
+_TASK_SIZE = 100_000
+_TASK_ROWS = 4 * LANES
 _HOP_BYTES = 100
 
 
@@ -39,13 +41,14 @@ class Couplings(NamedTuple):
     """The values are `(pq|rs)` between the spins, and then the entries of each of `same_spin`.
 
     `stages` holds lists of tasks, each an array of batches. No two tasks of a stage write to the
-    same determinant.
+    same determinant. No slice is longer than `longest`.
     """
 
     same_spin: tuple[SameSpin, SameSpin]
     matrices: Sparse
     lanes: Lanes
     stages: tuple[list[np.ndarray], ...]
+    longest: int
 
 
 def coupling_bytes(basis: Determinants) -> int:
@@ -107,7 +110,8 @@ class _Builder:
         stages = tuple(_tasks(*stage) for stage in (on_columns, on_rows))
         if basis.size <= _TASK_SIZE:
             stages = ([np.concatenate(stages[0] + stages[1])],)
-        return Couplings((alpha, beta), matrices, lanes, stages)
+        longest = int(max(basis.alpha.counts.max(), basis.beta.counts.max()))
+        return Couplings((alpha, beta), matrices, lanes, stages, longest)
 
     def _on_alpha(self, own: SameSpin, first_value: int) -> tuple[np.ndarray, np.ndarray]:
         alpha, beta = self._basis.alpha, self._basis.beta
@@ -148,7 +152,7 @@ class _Builder:
     def _row_tasks(self) -> np.ndarray:
         """Each class is cut into equal tasks, of enough rows to fill the lanes."""
         alpha, beta = self._basis.alpha, self._basis.beta
-        cuts = np.minimum(alpha.counts * beta.counts // _TASK_SIZE, alpha.counts // (8 * LANES)) + 1
+        cuts = np.minimum(alpha.counts * beta.counts // _TASK_SIZE, alpha.counts // _TASK_ROWS) + 1
         within = alpha.places * cuts[alpha.classes] // alpha.counts[alpha.classes]
         return (np.cumsum(cuts) - cuts)[alpha.classes] + within
 
@@ -169,20 +173,33 @@ class _Builder:
         self._line_count += len(lines)
         return keys[lines]
 
+    def _add_lanes(self, lanes: Lanes, firsts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Fills each batch up to whole tiles, and returns where the batches begin and end."""
+        counts = np.diff(firsts, append=len(lanes.signs))
+        sizes = counts + -counts % TILE
+        ends = np.cumsum(sizes)
+        batch = np.repeat(np.arange(len(firsts)), sizes)
+        within = np.arange(len(batch)) - (ends - sizes)[batch]
+        copied = firsts[batch] + np.minimum(within, counts[batch] - 1)
+        signs = lanes.signs[copied] * (within < counts[batch])
+        self._lanes.append((lanes.sources[copied], lanes.targets[copied], signs))
+        ends += self._lane_count
+        self._lane_count += len(batch)
+        return ends - sizes, ends
+
     def _batches(
         self, lanes: Hops, keys: np.ndarray, tasks: np.ndarray, blocks: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The batches for the matrices added last, with the task and source class of each."""
         order = np.lexsort((lanes.targets, lanes.operators, keys, tasks))
         keys, tasks, targets, sources, values, signs = (x[order] for x in (keys, tasks, *lanes))
-        self._lanes.append((sources, targets, signs))
         groups = _run_starts(tasks, keys, values)
         within = np.arange(len(keys)) - np.repeat(groups, np.diff(groups, append=len(keys)))
         firsts = np.flatnonzero(within % LANES == 0)
         batches = np.zeros(len(firsts), BATCH)
-        batches["first_lane"] = self._lane_count + firsts
-        batches["last_lane"] = self._lane_count + np.append(firsts, len(keys))[1:]
-        self._lane_count += len(keys)
+        batches["first_lane"], batches["last_lane"] = self._add_lanes(
+            Lanes(sources, targets, signs), firsts
+        )
         earlier = self._line_count - len(blocks)
         batches["first_line"] = earlier + np.searchsorted(blocks, keys[firsts], "left")
         batches["last_line"] = earlier + np.searchsorted(blocks, keys[firsts], "right")

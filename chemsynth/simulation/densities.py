@@ -5,7 +5,7 @@ import numpy as np
 from chemsynth.core.threads import thread_map
 from chemsynth.simulation.couplings import couplings_of
 from chemsynth.simulation.determinants import Determinants
-from chemsynth.simulation.products import add_expectations
+from chemsynth.simulation.products import add_expectations, new_scratch
 
 # Each share of the tasks has sums of its own. The number is fixed, so that the result is too.
 _SHARES = 4
@@ -22,14 +22,14 @@ def spin_density_matrices(
 ) -> tuple[tuple[np.ndarray, ...], tuple[np.ndarray, ...]]:
     """The one-body matrix of each spin, and the two-body matrix of each of `SPIN_PAIRS`."""
     size, state = basis.space.orbitals, basis.checked(state)
-    same_spin, matrices, lanes, stages = couplings_of(basis)
+    same_spin, matrices, lanes, stages, longest = couplings_of(basis)
     ends = np.cumsum([size**4, *(len(own.targets) for own in same_spin)])
     tasks = [batches for stage in stages for batches in stage]
 
     def share(first: int) -> np.ndarray:
         slopes = np.zeros(ends[-1])
         for batches in tasks[first::_SHARES]:
-            add_expectations(slopes, state, batches, matrices, lanes)
+            add_expectations(slopes, state, batches, matrices, lanes, new_scratch(longest))
         return slopes
 
     total = share(0) if len(tasks) == 1 else np.sum(thread_map(share, range(_SHARES)), axis=0)

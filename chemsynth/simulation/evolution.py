@@ -9,6 +9,7 @@ import numpy as np
 from chemsynth.simulation.determinants import Determinants
 from chemsynth.simulation.hamiltonian import overlap
 from chemsynth.simulation.moves import moves_of
+from chemsynth.simulation.runs import plan_runs
 from chemsynth.simulation.sweeps import Groups, advance_in_place, retreat_in_place
 
 
@@ -21,19 +22,21 @@ class Evolution:
     """
 
     def __init__(self, basis: Determinants, excitations: Sequence[tuple[int, ...]]) -> None:
-        self.basis = basis
-        self._steps, self._tables = moves_of(basis).of(excitations)
-        rows = len(basis.alpha)
-        self._groups = Groups(
-            np.arange(rows, dtype=np.uint32),
-            np.array([0, rows], np.uint64),
-            basis.row_starts.astype(np.uint64),
-            basis.alpha.classes.astype(np.uint32),
-        )
+        self.basis, moves = basis, moves_of(basis)
+        self._steps, self._tables = moves.of(excitations)
+        self._runs = plan_runs(basis, self._steps[:, 0], moves.alpha_flips)
 
     def state(self, weights: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
         """What the excitations make of `start`, or else of the reference."""
-        return self._advanced(self._turns(weights), start)
+        state = self.basis.reference_state() if start is None else self.basis.checked(start).copy()
+        turns = self._turns(weights)
+
+        def advance(span: slice, groups: Groups) -> None:
+            advance_in_place(state, self._steps[span], turns[span], groups, self._tables)
+
+        for run in self._runs:
+            run.map(advance)
+        return state
 
     def energy_and_gradient(
         self,
@@ -49,17 +52,19 @@ class Evolution:
         """The energy's gradient, given the state at `weights` and the Hamiltonian times it."""
         both, slopes = np.empty(self.basis.size, np.complex128), np.zeros(len(self._steps))
         both.real, both.imag = state, product
-        retreat_in_place(
-            both, self._steps, self._turns(weights), self._groups, self._tables, slopes
-        )
+        turns = self._turns(weights)
+
+        def retreat(span: slice, groups: Groups) -> np.ndarray:
+            share = np.zeros(span.stop - span.start)
+            retreat_in_place(both, self._steps[span], turns[span], groups, self._tables, share)
+            return share
+
+        for run in reversed(self._runs):
+            for share in run.map(retreat):
+                slopes[run.span] += share
         return slopes
 
     def _turns(self, weights: np.ndarray) -> np.ndarray:
         if np.shape(weights) != (len(self._steps),):
             raise ValueError(f"Give {len(self._steps)} weights, not shape {np.shape(weights)}.")
         return np.exp(0.5j * np.asarray(weights, np.float64))
-
-    def _advanced(self, turns: np.ndarray, start: np.ndarray | None) -> np.ndarray:
-        state = self.basis.reference_state() if start is None else self.basis.checked(start).copy()
-        advance_in_place(state, self._steps, turns, self._groups, self._tables)
-        return state

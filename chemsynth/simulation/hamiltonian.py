@@ -11,7 +11,7 @@ from chemsynth.chemistry.space import OrbitalSpace
 from chemsynth.core.threads import thread_map
 from chemsynth.simulation.couplings import couplings_of
 from chemsynth.simulation.determinants import Determinants
-from chemsynth.simulation.products import add_products
+from chemsynth.simulation.products import add_products, new_scratch
 
 
 class Hamiltonian:
@@ -40,10 +40,11 @@ class Hamiltonian:
     def __call__(self, state: np.ndarray) -> np.ndarray:
         """The operator times `state`."""
         state = self.basis.checked(state)
-        result, (_, matrices, lanes, stages) = self._constant * state, self._couplings
+        result, (_, matrices, lanes, stages, longest) = self._constant * state, self._couplings
 
         def add(batches: np.ndarray) -> None:
-            add_products(result, state, self._values, batches, matrices, lanes)
+            scratch = new_scratch(longest)
+            add_products(result, state, self._values, batches, matrices, lanes, scratch)
 
         if len(stages) == 1:
             add(stages[0][0])

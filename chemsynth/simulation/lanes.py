@@ -1,21 +1,33 @@
-"""The inner loops of a sparse matrix times `LANES` vectors, held in vector registers.
-
-Numba keeps an array of sums in memory, which costs a store for each product. These loops are
-written as LLVM vectors, which any processor splits into registers of its own width.
-"""
+"""The inner loops of a sparse matrix times `LANES` vectors. A panel has a column for each."""
 
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+
+from chemsynth.simulation.vectors import Vectors, compiled_as
 
 # Enough sums to hide the delay of a multiply-add; more would spill AVX2's sixteen registers.
 LANES = 32
+# Slices change places with lanes in squares of this side.
+TILE = 4
 
 
+def _sum_rows(v: Vectors, panel: Any, rows: Any, weight: Any, start: Any, stop: Any) -> Any:
+    total = cgutils.alloca_once_value(v.builder, v.zeros(LANES))
+    with cgutils.for_range(v.builder, stop, start) as loop:
+        row = v.load(panel, v.offset(0, v.item(rows, loop.index), LANES), LANES)
+        factor = v.spread(weight(loop.index), LANES)
+        v.builder.store(v.multiply_add(factor, row, v.builder.load(total)), total)
+    return v.builder.load(total)
+
+
+def _combine_rows(v: Vectors, total: Any, panel: Any, rows: Any, weights: Any, count: Any) -> None:
+    v.store(_sum_rows(v, panel, rows, lambda k: v.item(weights, k), None, count), total, 0)
+
+
+@compiled_as(_combine_rows)
 def combine_rows(
     total: np.ndarray, panel: np.ndarray, rows: np.ndarray, weights: np.ndarray, count: int
 ) -> None:
@@ -23,75 +35,76 @@ def combine_rows(
     total[:] = weights[:count] @ panel[rows[:count]]
 
 
+def _combine_picked(v: Vectors, total: Any, panel: Any, *arguments: Any) -> None:
+    rows, picks, signs, values, start, stop = arguments
+
+    def weight(k: Any) -> Any:
+        return v.builder.fmul(v.item(signs, k), v.item(values, v.item(picks, k)))
+
+    v.store(_sum_rows(v, panel, rows, weight, start, stop), total, 0)
+
+
+@compiled_as(_combine_picked)
+def combine_picked(
+    total: np.ndarray,
+    panel: np.ndarray,
+    rows: np.ndarray,
+    picks: np.ndarray,
+    signs: np.ndarray,
+    values: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    """`total = Σ signs[k] · values[picks[k]] · panel[rows[k]]`, over `start ≤ k < stop`."""
+    total[:] = signs[start:stop] * values[picks[start:stop]] @ panel[rows[start:stop]]
+
+
+def _row_overlap(v: Vectors, vector: Any, panel: Any, row: Any) -> Any:
+    sums = v.builder.fmul(v.load(vector, 0, LANES), v.load(panel, v.offset(0, row, LANES), LANES))
+    while half := sums.type.count // 2:
+        sums = v.builder.fadd(*(v.pick(sums, sums, range(at, at + half)) for at in (0, half)))
+    return v.element(sums, 0)
+
+
+@compiled_as(_row_overlap, types.float64)
 def row_overlap(vector: np.ndarray, panel: np.ndarray, row: int) -> float:
     """`vector · panel[row]`."""
     return float(vector @ panel[row])
 
 
-def _vector(width: int) -> Any:
-    return ir.VectorType(ir.DoubleType(), width)
+def _gather_tile(v: Vectors, panel: Any, state: Any, starts: Any, lane: Any, place: Any) -> None:
+    firsts = (v.offset(v.item(starts, v.offset(lane, k)), place) for k in range(TILE))
+    for k, row in enumerate(v.transposed([v.load(state, first, TILE) for first in firsts])):
+        v.store(row, panel, v.offset(lane, v.offset(place, k), LANES))
 
 
-def _data(context: Any, builder: Any, signature: Any, arguments: Any, count: int) -> list[Any]:
-    pairs = zip(signature.args[:count], arguments, strict=False)
-    return [context.make_array(kind)(context, builder, value).data for kind, value in pairs]
+@compiled_as(_gather_tile)
+def gather_tile(
+    panel: np.ndarray, state: np.ndarray, starts: np.ndarray, lane: int, place: int
+) -> None:
+    """Copies `TILE` places of `TILE` lanes' slices of `state` into the panel."""
+    for each in range(lane, lane + TILE):
+        panel[place : place + TILE, each] = state[starts[each] :][place : place + TILE]
 
 
-def _row(builder: Any, data: Any, row: Any, width: int = LANES) -> Any:
-    return builder.gep(builder.bitcast(data, _vector(width).as_pointer()), [row])
+def _scatter_tile(v: Vectors, result: Any, totals: Any, *arguments: Any) -> None:
+    starts, signs, lane, place = arguments
+    rows = [v.load(totals, v.offset(lane, k, LANES), TILE) for k in range(TILE)]
+    firsts = [v.offset(v.item(starts, v.offset(lane, k)), place) for k in range(TILE)]
+    factors = [v.spread(v.item(signs, v.offset(lane, k)), TILE) for k in range(TILE)]
+    for first, sign, column in zip(firsts, factors, v.transposed(rows), strict=True):
+        v.store(v.multiply_add(sign, column, v.load(result, first, TILE)), result, first)
 
 
-def _pick(builder: Any, vector: Any, places: Any) -> Any:
-    chosen = ir.Constant(ir.VectorType(ir.IntType(32), len(places)), list(places))
-    return builder.shuffle_vector(vector, vector, chosen)
-
-
-def _spread(builder: Any, value: Any, width: int) -> Any:
-    first = builder.insert_element(ir.Constant(_vector(width), None), value, cgutils.int32_t(0))
-    return _pick(builder, first, [0] * width)
-
-
-def _multiply_add(builder: Any, left: Any, right: Any, rest: Any) -> Any:
-    return builder.fadd(builder.fmul(left, right, flags=["contract"]), rest, flags=["contract"])
-
-
-@intrinsic
-def _combine_rows(_: Any, total: Any, panel: Any, rows: Any, weights: Any, count: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        total, panel, rows, weights = _data(context, builder, signature, arguments, 4)
-        running = cgutils.alloca_once_value(builder, ir.Constant(_vector(LANES), None))
-        with cgutils.for_range(builder, arguments[4]) as loop:
-            row = builder.zext(builder.load(builder.gep(rows, [loop.index])), cgutils.intp_t)
-            weight = _spread(builder, builder.load(builder.gep(weights, [loop.index])), LANES)
-            values = builder.load(_row(builder, panel, row), align=8)
-            builder.store(_multiply_add(builder, weight, values, builder.load(running)), running)
-        builder.store(builder.load(running), _row(builder, total, cgutils.intp_t(0)), align=8)
-        return context.get_dummy_value()
-
-    return types.void(total, panel, rows, weights, types.intp), generate
-
-
-@intrinsic
-def _row_overlap(_: Any, vector: Any, panel: Any, row: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector, panel = _data(context, builder, signature, arguments, 2)
-        left = builder.load(_row(builder, vector, cgutils.intp_t(0)), align=8)
-        sums = builder.fmul(left, builder.load(_row(builder, panel, arguments[2]), align=8))
-        while half := sums.type.count // 2:
-            low, high = (_pick(builder, sums, range(at, at + half)) for at in (0, half))
-            sums = builder.fadd(low, high)
-        return builder.extract_element(sums, cgutils.int32_t(0))
-
-    return types.float64(vector, panel, types.intp), generate
-
-
-@overload(combine_rows, strict=False)
-def _compiled_combine_rows(*_: Any) -> Any:
-    return lambda total, panel, rows, weights, count: _combine_rows(
-        total, panel, rows, weights, count
-    )
-
-
-@overload(row_overlap, strict=False)
-def _compiled_row_overlap(*_: Any) -> Any:
-    return lambda vector, panel, row: _row_overlap(vector, panel, row)
+@compiled_as(_scatter_tile)
+def scatter_tile(
+    result: np.ndarray,
+    totals: np.ndarray,
+    starts: np.ndarray,
+    signs: np.ndarray,
+    lane: int,
+    place: int,
+) -> None:
+    """Adds the `TILE` rows of `totals` to `TILE` lanes' slices of `result`, from `place` on."""
+    for each in range(lane, lane + TILE):
+        result[starts[each] :][place : place + TILE] += signs[each] * totals[:, each]

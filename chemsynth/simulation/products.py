@@ -4,8 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsynth.core.jit import helper, kernel
-from chemsynth.simulation.lanes import LANES, combine_rows, row_overlap
+from chemsynth.core.jit import helper, lean_kernel
+from chemsynth.simulation.lanes import (
+    LANES,
+    TILE,
+    combine_picked,
+    gather_tile,
+    row_overlap,
+    scatter_tile,
+)
 
 # One matrix, and the lanes that it acts on. Indices are unsigned, so that none is tested for sign.
 BATCH = np.dtype(
@@ -39,33 +46,36 @@ class Sparse(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    """Slices of a state: where each begins, where its result begins, and the result's sign."""
+    """Slices of a state: where each begins, where its result begins, and the result's sign.
+
+    A batch has a multiple of `TILE` lanes, filled up with copies of its last that have the sign 0.
+    """
 
     sources: np.ndarray
     targets: np.ndarray
     signs: np.ndarray
 
 
-@helper
-def _aligned_panel(batches: np.ndarray) -> np.ndarray:
-    """Room for the longest slices, with each row on whole cache lines."""
-    length = 0
-    for batch in batches:
-        length = max(length, np.int64(batch["length"]))
-    room = np.zeros((length + 1) * LANES)
-    skipped = -np.int64(room.ctypes.data) % 64 // 8
-    return room[skipped : skipped + length * LANES].reshape(length, LANES)
+def new_scratch(longest: int) -> np.ndarray:
+    """A kernel's room for slices up to this long, with each row on whole cache lines."""
+    rows = TILE + longest
+    room = np.zeros((rows + 1) * LANES)
+    return room[-room.__array_interface__["data"][0] % 64 // 8 :][: rows * LANES].reshape(rows, -1)
 
 
 @helper
 def _gather(panel: np.ndarray, state: np.ndarray, sources: np.ndarray, batch: np.ndarray) -> None:
-    for place in range(batch["length"]):
-        offset = np.uint64(place) * batch["stride"]
+    length, stride = np.int64(batch["length"]), batch["stride"]
+    tiled = length // TILE * TILE if stride == 1 else 0
+    for place in range(0, tiled, TILE):
+        for lane in range(0, len(sources), TILE):
+            gather_tile(panel, state, sources, lane, place)
+    for place in range(tiled, length):
         for lane in range(len(sources)):
-            panel[place, lane] = state[sources[lane] + offset]
+            panel[place, lane] = state[sources[lane] + np.uint64(place) * stride]
 
 
-@kernel
+@lean_kernel
 def add_products(
     result: np.ndarray,
     state: np.ndarray,
@@ -73,34 +83,44 @@ def add_products(
     batches: np.ndarray,
     matrices: Sparse,
     lanes: Lanes,
+    scratch: np.ndarray,
 ) -> None:
     """Adds each batch's matrix times each of its lanes of `state` to `result`."""
     starts, places, columns, picks, signs = matrices
-    panel, total = _aligned_panel(batches), np.zeros(LANES)
-    weights = np.zeros(len(panel) + 64)
+    totals, panel = scratch[:TILE], scratch[TILE:]
     for batch in batches:
         chosen = slice(batch["first_lane"], batch["last_lane"])
         targets, lane_signs = lanes.targets[chosen], lanes.signs[chosen]
+        own, last = values[batch["first_value"] :], np.int64(batch["last_line"])
         _gather(panel, state, lanes.sources[chosen], batch)
-        for line in range(batch["first_line"], batch["last_line"]):
-            first, count = starts[line], starts[line + 1] - starts[line]
-            for entry in range(count):
-                weights[entry] = (
-                    signs[first + entry] * values[batch["first_value"] + picks[first + entry]]
-                )
-            combine_rows(total, panel, columns[first:], weights, count)
-            offset = places[line] * batch["stride"]
-            for lane in range(len(targets)):
-                result[targets[lane] + offset] += lane_signs[lane] * total[lane]
+        for first in range(np.int64(batch["first_line"]), last, TILE):
+            count = min(TILE, last - first)
+            for line in range(count):
+                start, stop = starts[first + line], starts[first + line + 1]
+                combine_picked(totals[line], panel, columns, picks, signs, own, start, stop)
+            span = (places[first + count - 1] - places[first]) * batch["stride"]
+            if count == TILE and span == TILE - 1:
+                for lane in range(0, len(targets), TILE):
+                    scatter_tile(result, totals, targets, lane_signs, lane, places[first])
+                continue
+            for line in range(count):
+                offset = places[first + line] * batch["stride"]
+                for lane in range(len(targets)):
+                    result[targets[lane] + offset] += lane_signs[lane] * totals[line, lane]
 
 
-@kernel
+@lean_kernel
 def add_expectations(
-    slopes: np.ndarray, state: np.ndarray, batches: np.ndarray, matrices: Sparse, lanes: Lanes
+    slopes: np.ndarray,
+    state: np.ndarray,
+    batches: np.ndarray,
+    matrices: Sparse,
+    lanes: Lanes,
+    scratch: np.ndarray,
 ) -> None:
     """Adds to `slopes` the derivative of `state · add_products(state)` by each value."""
     starts, places, columns, picks, signs = matrices
-    panel, left = _aligned_panel(batches), np.zeros(LANES)
+    left, panel = scratch[0], scratch[TILE:]
     for batch in batches:
         chosen = slice(batch["first_lane"], batch["last_lane"])
         targets, lane_signs = lanes.targets[chosen], lanes.signs[chosen]

@@ -4,12 +4,14 @@ An excitation is a plane rotation on each pair of determinants that it joins. Th
 groups that no excitation of the list leads out of, and one group takes all of them in turn.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba import types
 
 from chemsynth.core.jit import lean_kernel
 from chemsynth.simulation.moves import MoveTables
+from chemsynth.simulation.vectors import Vectors, compiled_as
 
 
 class Groups(NamedTuple):
@@ -47,6 +49,23 @@ def advance_in_place(
                     state[target] = cosine * new + signed * old
 
 
+def _turn_both(v: Vectors, both: Any, source: Any, target: Any, cosine: Any, sine: Any) -> Any:
+    old, new = v.load(both, source, 2), v.load(both, target, 2)
+    cosines, sines, build = v.spread(cosine, 2), v.spread(sine, 2), v.builder
+    v.store(v.multiply_add(cosines, old, build.fneg(build.fmul(sines, new))), both, source)
+    v.store(v.multiply_add(cosines, new, build.fmul(sines, old)), both, target)
+    products = build.fmul(old, v.pick(new, new, (1, 0)))
+    return build.fsub(v.element(products, 0), v.element(products, 1))
+
+
+@compiled_as(_turn_both, types.float64)
+def turn_both(both: np.ndarray, source: int, target: int, cosine: float, sine: float) -> float:
+    """Turns two complex entries in their plane. Returns their cross product, which stays."""
+    old, new = both[source], both[target]
+    both[source], both[target] = cosine * old - sine * new, cosine * new + sine * old
+    return float(old.real * new.imag - old.imag * new.real)
+
+
 @lean_kernel
 def retreat_in_place(
     both: np.ndarray,
@@ -67,15 +86,10 @@ def retreat_in_place(
                 if partner == 0:
                     continue
                 kind, sign, slope = groups.classes[row], np.sign(partner), 0.0
+                back = -sign * sine
                 sources, targets = groups.starts[row], groups.starts[abs(partner) - 1]
                 for pair in range(moves.starts[beta, kind], moves.starts[beta, kind + 1]):
                     source, target = sources + moves.sources[pair], targets + moves.targets[pair]
-                    old, new, signed = both[source], both[target], sign * sine * moves.signs[pair]
-                    slope += moves.signs[pair] * (new.imag * old.real - old.imag * new.real)
-                    both[source] = complex(
-                        cosine * old.real + signed * new.real, cosine * old.imag + signed * new.imag
-                    )
-                    both[target] = complex(
-                        cosine * new.real - signed * old.real, cosine * new.imag - signed * old.imag
-                    )
+                    crossed = turn_both(both, source, target, cosine, back * moves.signs[pair])
+                    slope += moves.signs[pair] * crossed
                 slopes[step] += sign * steps[step, 2] * slope

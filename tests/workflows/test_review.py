@@ -38,10 +38,10 @@ def test_with_shots_a_summit_is_not_convergence():
 
 
 def test_a_reference_that_nothing_couples_to_the_ground_state():
-    """Two distant molecules, with both pairs on one of them. It is too large to try every weight."""
+    """Two distant molecules, with both pairs on one of them. Too large to try every weight."""
     far = loaded("; ".join(f"H 0 0 {z}" for z in (0, 0.7, 1.7, 2.4, 50, 50.8, 51.9, 52.7)))
     turn = np.eye(8)[:, [0, 1, 2, 4, 3, 5, 6, 7]]
-    result = cs.vqe(cs.compile_uccsd(far._rotated(turn), effort=0), initial_weights=None)
+    result = cs.vqe(cs.compile_uccsd(far._rotated(turn), effort=0))
     assert result.energy - far.exact_energy() < 0.01
 
 

@@ -155,7 +155,11 @@ def test_it_reports_progress():
     reports = []
     with progress.listening(lambda *report: reports.append(report)):
         result = cs.vqe(ansatz("H4"))
-    assert (f"Minimizing the energy ({result.energy:.8f} hartree)", len(result.history), 0) in reports
+    assert (
+        f"Minimizing the energy ({result.energy:.8f} hartree)",
+        len(result.history),
+        0,
+    ) in reports
 
 
 def test_a_simulation_that_would_not_fit_is_refused(monkeypatch):
