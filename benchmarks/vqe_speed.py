@@ -60,8 +60,8 @@ def tutorial_vqe(node: Any, count: int, goal: float) -> tuple[float, int]:
     raise RuntimeError(f"Gradient descent ended at {energy}, above {goal}.")
 
 
-def default_vqe(molecule: str) -> tuple[float, int]:
-    result = cs.vqe(cs.compile_uccsd(cs.load(molecule)))
+def our_vqe(molecule: str) -> tuple[float, int]:
+    result = cs.vqe(cs.compile_uccsd(cs.load(molecule)), device="lightning.qubit")
     return result.energy, len(result.history) - 1
 
 
@@ -72,8 +72,8 @@ def vqe_rows(molecule: str, *, with_tutorial: bool) -> Iterator[Row]:
         ansatz, options, hamiltonian = textbook_ansatz(problem)
         node = energy_node(partial(qp.UCCSD, **options), hamiltonian, len(ansatz.wires))
         runs["tutorial"] = timed(tutorial_vqe, node, len(ansatz.excitations), exact + TARGET)
-    default_vqe(molecule)  # Loads the kernels.
-    runs["cs.vqe"] = timed(default_vqe, molecule)
+    our_vqe(molecule)  # Loads the kernels.
+    runs["cs.vqe"] = timed(our_vqe, molecule)
     peer = runs["tutorial"][1] if with_tutorial else None
     for way, ((energy, steps), seconds) in runs.items():
         accuracy = {"steps": steps, "error (mHa)": 1000 * (energy - exact)}
