@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -91,6 +91,7 @@ class System(Protocol):
     """Electrons under a Hamiltonian: a `Problem`, for the modules that it imports."""
 
     _integrals: Integrals
+    _cache: dict[Any, Any]
 
     @property
     def space(self) -> OrbitalSpace: ...

@@ -17,6 +17,12 @@ def z2_symmetries(problem: System, spin_order: str) -> np.ndarray:
 
     They come from the same terms as `jordan_wigner_hamiltonian`, so that the two always agree.
     """
+    if (key := ("symmetries", spin_order)) not in problem._cache:
+        problem._cache[key] = _symmetries(problem, spin_order)
+    return problem._cache[key].copy()
+
+
+def _symmetries(problem: System, spin_order: str) -> np.ndarray:
     single = np.eye(problem.space.modes, dtype=np.uint8)
     flipped = single[:0]
     for terms in fermionic_terms(problem, spin_order):

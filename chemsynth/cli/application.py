@@ -9,6 +9,7 @@ import chemsynth
 from chemsynth.cli.ansatz_commands import compile_command, vqe_command
 from chemsynth.cli.flags import spelled_out
 from chemsynth.cli.molecules_command import molecules_command
+from chemsynth.cli.orbitals_command import orbitals_command
 from chemsynth.cli.scan_command import scan_command
 from chemsynth.cli.terminal import say
 from chemsynth.core.errors import CheckError, InputError
@@ -25,6 +26,7 @@ app = typer.Typer(
 app.command("compile")(compile_command)
 app.command("vqe")(vqe_command)
 app.command("scan")(scan_command)
+app.command("orbitals")(orbitals_command)
 app.command("molecules")(molecules_command)
 
 

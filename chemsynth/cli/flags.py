@@ -1,4 +1,4 @@
-"""The options of `load`, `compile_uccsd` and `vqe` as flags, declared once for every command."""
+"""The options of `load`, `compile_uccsd`, `adapt` and `vqe` as flags, declared once for all."""
 
 import inspect
 import re
@@ -9,10 +9,13 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from chemsynth.core.errors import InputError
+from chemsynth.core.limits import MAX_QUBITS
 
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _SWITCH_VALUES = re.compile(rf"(?:(?:{'|'.join(_TRUTH)}|{_NUMBER})(?:,|$))+", re.IGNORECASE)
+
+_SEPARATOR = r",(?![^(]*\))"
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
@@ -35,6 +38,31 @@ def _switch(text: str) -> bool | float:
 def pair(text: str) -> tuple[int, int]:
     first, second = text.strip("()[] ").split(",")
     return int(first), int(second)
+
+
+def _active(text: str) -> tuple[int, int | list[int]]:
+    """`2,3` counts the orbitals; `2:1,2,5`, `2:1-3` and `2,[1,2,5]` list them."""
+    listed = re.fullmatch(r"\(?\s*(\d+)\s*(?::\s*\[?|,?\s*\[)([-\d,\s]+)\]?\s*\)?", text)
+    if not listed:
+        return pair(text)
+    indices: list[int] = []
+    for part in listed[2].replace(",", " ").split():
+        first, last = map(int, part.split("-") if "-" in part else [part] * 2)
+        if not 0 <= last - first < MAX_QUBITS:
+            raise ValueError(part)
+        indices += range(first, last + 1)
+    return int(listed[1]), indices
+
+
+def _basis(text: str) -> str | dict[str, str]:
+    """A name, or names by element, as in `O:6-31g,H:sto-3g`."""
+    if not re.search("[:=]", text):
+        return text
+    entries = [re.split("[:=]", part) for part in re.split(_SEPARATOR, text.replace(";", ","))]
+    names = {element.strip(): name.strip() for element, name in entries}
+    if len(names) < len(entries):
+        raise ValueError(text)
+    return names
 
 
 def _connectivity(text: str) -> Any:
@@ -69,9 +97,15 @@ class Flag(NamedTuple):
             raise InputError(f"{self.spelling} is {text!r}. Give {wanted}.") from None
 
     def values(self, texts: Sequence[str]) -> list[Any]:
-        """Commas separate values, except in a pair and in brackets, as in 6-31g(d,p)."""
-        if self.parse is not pair:
-            texts = [part for text in texts for part in re.split(r",(?![^(]*\))", text)]
+        """Commas separate values, except where one value has several parts, as 6-31g(d,p) has."""
+        if self.parse is not _active:
+            by_element = [self.parse is _basis and re.search("[:=]", text) for text in texts]
+            parts = zip(texts, by_element, strict=True)
+            texts = [
+                p
+                for text, whole in parts
+                for p in ([text] if whole else re.split(_SEPARATOR, text))
+            ]
         return [self.value(text) for text in texts]
 
 
@@ -79,24 +113,37 @@ _EXPECTED: dict[Any, str] = {
     int: "a whole number",
     float: "a number",
     pair: "two whole numbers, as in 2,3",
+    _active: "electrons and orbitals, as in 2,3, or electrons and indices, as in 2:1,2,5",
+    _basis: "a name, or one name for each element, as in O:6-31g,H:sto-3g",
     _switch: "true, false or a number",
 }
 LOADING = (
-    Flag("basis", str, "NAME", "A basis set of PySCF. [default: sto-3g]"),
+    Flag("basis", _basis, "NAME", "A basis of PySCF, or O:6-31g,H:sto-3g. [default: sto-3g]"),
     Flag("charge", int, "N", "The net charge."),
     Flag("spin", int, "N", "N(alpha) - N(beta). [default: the lowest]"),
     Flag("frozen_core", _switch, "[N]", "Freeze the inner shells, or N orbitals."),
-    Flag("active", pair, "E,O", "Keep E electrons in O orbitals."),
+    Flag("active", _active, "E,O", "Keep E electrons in O orbitals, or in those listed: E:I,J,K."),
+    Flag(
+        "orbitals",
+        str,
+        "KIND",
+        "canonical (default) or natural. With --accuracy or --max-gates, also optimized (default) "
+        "or fixed; join one of each as natural+fixed.",
+    ),
     Flag("electrons", int, "N", "The number of electrons, for an FCIDUMP file."),
     Flag("unit", str, "angstrom|bohr", "The unit of a geometry file. [default: angstrom]"),
 )
 COMPILING = (
+    Flag("accuracy", float, "HARTREE", "Choose the ansatz with the fewest gates this near to FCI."),
+    Flag("max_gates", int, "N", "Choose the best ansatz within N two-qubit gates."),
+    Flag("simulate", _switch, "", "Choose by simulating, or from CCSD alone. [default: by size]"),
     Flag("encoding", str, "jw|bk|parity", "From modes to qubits. [default: jw]"),
     Flag(
         "connectivity",
         _connectivity,
         "DEVICE",
-        "all-to-all (default), line, ring, grid:4x4, heavy-hex:2x2, or a file of edges.",
+        "all-to-all (default), line, ring, grid:4x4, heavy-hex:2x2, or a file of edges, "
+        "with any errors in a third column.",
     ),
     Flag("objective", str, "count|depth", "Of two-qubit gates. [default: count]"),
     Flag("method", str, "NAME", "auto (default), frame, syndrome or matching."),
@@ -117,11 +164,17 @@ COMPILING = (
     Flag("seed", int, "N", "The same seed gives the same result. [default: 0]"),
 )
 SOLVING = (
-    Flag("device", str, "NAME", "A PennyLane device. [default: lightning.qubit]"),
+    Flag(
+        "device",
+        str,
+        "NAME",
+        "auto simulates on determinants; a PennyLane device runs the gates. [default: auto]",
+    ),
     Flag("shots", int, "N", "Shots for each energy. [default: exact]"),
     Flag("max_iterations", int, "N", "The most steps of the optimizer. [default: 200]"),
     Flag("tolerance", float, "HARTREE", "Stop when less is left to gain. [default: 1e-8]"),
     Flag("fold", _switch, "", "Fold the closing Clifford operator into the Hamiltonian."),
+    Flag("mitigate", _switch, "", "Correct the energy for a noisy device's errors."),
 )
 _BY_NAME = {flag.name: flag for flag in LOADING + COMPILING + SOLVING}
 

@@ -38,7 +38,7 @@ _FIGURES = {
 
 
 Sources = Annotated[
-    list[str], typer.Argument(metavar="SOURCE", help="Built-in molecules, or files.")
+    list[str], typer.Argument(metavar="SOURCE", help="Built-in molecules, files, or atoms.")
 ]
 Lengths = Annotated[
     str | None,
@@ -181,7 +181,7 @@ def _print_rows(result: Any) -> None:
     table = [
         [f"{row[name]:g}" if isinstance(row[name], float) else str(row[name]) for name in labels]
         + ["-" if row[name] is None else format(row[name], form[1]) for name, form in shown.items()]
-        + ["failed" if row["failure"] else "not converged" * (row.get("converged") is False)]
+        + [_remark(row)]
         for row in rows
     ]
     header = [*labels, *(heading for heading, _ in shown.values())]
@@ -189,12 +189,24 @@ def _print_rows(result: Any) -> None:
     print_table([*header, ""][:width], [line[:width] for line in table], 1 + len(result.varied))
 
 
+def _remark(row: dict[str, Any]) -> str:
+    if row["failure"]:
+        return "failed"
+    remarks = (
+        "not converged" * (row.get("converged") is False),
+        "see warning" * bool(row["warning"]),
+    )
+    return ", ".join(filter(None, remarks))
+
+
 def _print_outcome(result: Any, quiet: bool) -> None:
     messages = [row["failure"] for row in result.failures]
     for message in dict.fromkeys(messages):
         say(f"Failed ({messages.count(message)} of {len(result.rows)} points): {message}")
     if not quiet:
+        devices = dict.fromkeys(str(row["device"]) for row in result.rows if row.get("energy"))
+        ran_on = f" VQE ran on: {', '.join(devices)}." * bool(devices)
         say(
             f"Points: {len(result.rows)}; resumed: {result.resumed}; failed: {len(messages)}; "
-            f"circuits compiled: {result.compiled}."
+            f"circuits compiled: {result.compiled}.{ran_on}"
         )

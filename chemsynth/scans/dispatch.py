@@ -27,10 +27,13 @@ class Dispatcher:
         self._ready: list[tuple[Any, ...]] = []
         self._waiting: dict[Hashable, list[tuple[Point, Prepared]]] = defaultdict(list)
         self._circuits: dict[Hashable, Any] = {}
+        self._adapted = 0
 
     @property
     def compiled(self) -> int:
-        return sum(not isinstance(circuit, Failure) for circuit in self._circuits.values())
+        return self._adapted + sum(
+            not isinstance(circuit, Failure) for circuit in self._circuits.values()
+        )
 
     def run(self, points: Iterable[Point], at_once: int) -> None:
         groups = defaultdict(list)
@@ -77,6 +80,8 @@ class Dispatcher:
         for point, prepared in zip(group, results, strict=True):
             if isinstance(prepared, Failure):
                 self._on_evaluated(point, prepared)
+            elif prepared.blueprint is None:
+                self._queue(partial(self._on_adapted, point), evaluate, prepared, None)
             elif (key := prepared.blueprint.key) in self._circuits:
                 self._evaluate(point, prepared, self._circuits[key])
             else:
@@ -95,6 +100,10 @@ class Dispatcher:
             self._on_evaluated(point, circuit)
         else:
             self._queue(partial(self._on_evaluated, point), evaluate, prepared, circuit)
+
+    def _on_adapted(self, point: Point, result: Any) -> None:
+        self._adapted += not isinstance(result, Failure)
+        self._on_evaluated(point, result)
 
     def _on_evaluated(self, point: Point, result: Any) -> None:
         self._finish(point, {"failure": result.message} if isinstance(result, Failure) else result)

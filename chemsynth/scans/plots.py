@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from chemsynth.scans.result import Row
+from chemsynth.scans.store import Row
 from chemsynth.workflows.settings import LOADING
 
 _CHEMICAL_ACCURACY = 1.6e-3

@@ -18,11 +18,14 @@ from chemsynth.chemistry.loading import load
 from chemsynth.chemistry.molecule import Molecule
 from chemsynth.chemistry.problem import Problem
 from chemsynth.chemistry.readers.sources import read_source
-from chemsynth.chemistry.readers.stored import MeanField
+from chemsynth.chemistry.readers.stored import Frame, MeanField
 from chemsynth.chemistry.stretching import bond_length, checked_bond, stretched
+from chemsynth.core.connectivity import as_graph, calibration_key
 from chemsynth.core.errors import InputError
 from chemsynth.core.options import real_number
-from chemsynth.workflows.settings import LOADING, check_settings, only
+from chemsynth.scans.graphs import portable
+from chemsynth.scans.store import VERSION
+from chemsynth.workflows.settings import check_settings, loading_options
 
 MAX_POINTS = 1_000_000
 
@@ -65,11 +68,13 @@ class Point:
     @cached_property
     def key(self) -> str:
         """Equal for points that give the same figures, whatever their files are called."""
-        return _digest([chemsynth.__version__, self.geometry.key, self.settings, self.with_energy])
+        return _digest(
+            [chemsynth.__version__, VERSION, self.geometry.key, self.settings, self.with_energy]
+        )
 
     @property
     def problem_key(self) -> str:
-        return _digest([self.geometry.key, only(LOADING, self.settings)])
+        return _digest([self.geometry.key, loading_options(self.settings)])
 
     @property
     def labels(self) -> dict[str, Any]:
@@ -87,7 +92,7 @@ def geometries(
     wanted = [None] if lengths is None else [*map(_checked_length, _values("lengths", lengths))]
     found: list[Geometry] = []
     for source in _values("sources", sources if isinstance(sources, list | tuple) else [sources]):
-        frames = [source] if isinstance(source, Problem) else read_source(source, unit)
+        frames = [source] if isinstance(source, Problem) else _frames(source, unit, lengths, bond)
         name = _fresh_name(frames[0].name, {geometry.name for geometry in found})
         for number, content in enumerate(frames, start=1):
             atoms = None
@@ -97,6 +102,11 @@ def geometries(
             _check_count(len(found) + len(wanted))
             found += [Geometry(name, number, content, atoms, length) for length in wanted]
     return found
+
+
+def _frames(source: Any, unit: str | None, lengths: Any, bond: Any) -> list[Frame]:
+    """Lengths leave no doubt of the unit, unless they set only one bond of several."""
+    return read_source(source, unit, lengths_set=0 if lengths is None else 1 if bond else math.inf)
 
 
 def grid(
@@ -109,11 +119,15 @@ def grid(
         raise InputError(f"{twice[0]} is both fixed and varied. Give it once.")
     axes = {name: _values(f"vary[{name!r}]", values) for name, values in vary.items()}
     _check_count(len(places) * math.prod(map(len, axes.values())))
-    check_settings(fixed)
-    for name, values in axes.items():
-        for value in values:
-            check_settings({name: value})
-    loading = only(LOADING, {**fixed, **axes})
+    if "connectivity" in fixed:
+        fixed = {**fixed, "connectivity": portable(fixed["connectivity"])}
+    if "connectivity" in axes:
+        axes["connectivity"] = list(map(portable, axes["connectivity"]))
+    variants = [{**fixed, name: value} for name, values in axes.items() for value in values]
+    loading = set()
+    for settings in variants or [fixed]:
+        check_settings(settings, may_adapt="accuracy" in axes or "max_gates" in axes)
+        loading |= set(loading_options(settings))
     if loading and any(isinstance(place.content, Problem) for place in places):
         raise InputError(f"{min(loading)} cannot apply to a loaded Problem. Scan its source.")
     return [
@@ -123,7 +137,8 @@ def grid(
 
 
 def _values(option: str, values: Any) -> list[Any]:
-    if isinstance(values, str) or not isinstance(values, Iterable) or hasattr(values, "edges"):
+    is_one = isinstance(values, str) or hasattr(as_graph(values), "edges")
+    if is_one or not isinstance(values, Iterable):
         raise InputError(f"{option} is {values!r}. Give a list of values.")
     if not (listed := list(itertools.islice(values, MAX_POINTS + 1))):
         raise InputError(f"{option} is empty. Give at least one value.")
@@ -178,17 +193,22 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray) and value.dtype.kind == "f":
         return hashlib.sha256(value.tobytes()).hexdigest()
     if isinstance(value, Problem):
-        return _plain([value.space, value._integrals])
+        return _plain([value.space, value._integrals, value._dipoles])
     if isinstance(value, MeanField):
         solver = value.solver
-        return _plain([solver.mol.dumps(), solver.e_tot, solver.mo_coeff, solver.mo_occ])
+        return _plain([solver.mol, solver.e_tot, solver.mo_coeff, solver.mo_occ])
+    if hasattr(value, "_atm"):  # PySCF's Mole.
+        tables = value._atm, value._bas, value._ecpbas, value._env
+        return _plain([*tables, value.cart, value.charge, value.spin, repr(value._pseudo)])
     if is_dataclass(value):
         names = {field.name for field in fields(value)} - {"name", "note", "origin"}
         return {name: _plain(getattr(value, name)) for name in names}
     if hasattr(value, "edges"):
-        return [list(map(repr, value)), list(map(repr, value.edges))]
+        return [list(map(repr, value)), list(map(repr, value.edges)), *calibration_key(value)]
     if isinstance(value, Mapping):
-        return {name: _plain(entry) for name, entry in value.items()}
+        return {str(name): _plain(entry) for name, entry in value.items()}
+    if isinstance(value, set):
+        return _plain(sorted(value))
     if isinstance(value, Sequence | np.ndarray):
         return [_plain(entry) for entry in value]
     raise InputError(

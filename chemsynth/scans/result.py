@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from chemsynth.core.files import as_path, checked_suffix, write_atomically
-
-Row = dict[str, Any]
+from chemsynth.scans.store import Row
 
 TABLE_SUFFIXES = (".csv", ".json")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import os
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from chemsynth.core import progress
+from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
 from chemsynth.core.files import as_path
 from chemsynth.core.options import flag, whole_number
 from chemsynth.core.threads import thread_count
 from chemsynth.scans.dispatch import Dispatcher
 from chemsynth.scans.points import Point, column_name, geometries, grid
-from chemsynth.scans.result import Row, ScanResult
-from chemsynth.scans.store import Figures, Store
+from chemsynth.scans.result import ScanResult
+from chemsynth.scans.store import Figures, Row, Store
 from chemsynth.scans.workers import InProcess, LocalWorkers
 
 # Tasks in the hands of an executor of unknown size. More keep a large one busy, and fewer let the
@@ -40,7 +43,7 @@ def scan(
     """Compiles, and runs VQE on, every molecule at every geometry with every set of options.
 
     Each distinct ansatz is compiled once. A point that fails gets a message in its row's `failure`,
-    and the others go on.
+    and the others go on. A doubtful one gets a message in `warning`, and the scan warns too.
 
     Args:
         sources: One source as for `load`, or a list. Each frame of an XYZ file is a geometry.
@@ -54,6 +57,7 @@ def scan(
             does the work. With an executor, the number of tasks that it is given at a time.
         unit: Of the geometry files, as for `load`.
         options: Those of `load`, `compile_uccsd` and `vqe` that are the same for every point.
+            With `accuracy` or `max_gates`, `adapt` chooses each point's ansatz.
 
     >>> result = scan("H2", lengths=[0.7414, 2.0], workers=0)
     >>> [round(row["energy"], 5) for row in result.rows], result.compiled
@@ -80,7 +84,9 @@ def scan(
         dispatcher = Dispatcher(runner, finish)
         dispatcher.run([point for key, point in distinct.items() if key not in found], at_once)
     varied = tuple(map(column_name, vary))
-    return ScanResult(_rows(points, found), varied, dispatcher.compiled, resumed)
+    rows = _rows(points, found)
+    _pass_on_warnings(rows, varied)
+    return ScanResult(rows, varied, dispatcher.compiled, resumed)
 
 
 @contextmanager
@@ -102,6 +108,22 @@ def _opened(executor: Any, workers: int | None) -> Iterator[tuple[Any, int]]:
 
 def _rows(points: list[Point], found: dict[str, Figures]) -> tuple[Row, ...]:
     fullest_first = sorted(found.values(), key=len, reverse=True)
-    names = [name for figures in fullest_first for name in figures if name != "failure"]
-    blank = dict.fromkeys([*names, "failure"])
-    return tuple(point.labels | blank | found[point.key] for point in points)
+    last = "warning", "failure"
+    names = [name for figures in fullest_first for name in figures if name not in last]
+    blank = dict.fromkeys([*names, *last])
+    # A label such as `device` wins over the figure of that name.
+    return tuple(point.labels | blank | found[point.key] | point.labels for point in points)
+
+
+def _pass_on_warnings(rows: tuple[Row, ...], varied: tuple[str, ...]) -> None:
+    """Once for each kind, which is a message apart from its numbers."""
+    kinds = defaultdict(list)
+    for row in rows:
+        for message in (row["warning"] or "").splitlines():
+            kinds[row["molecule"], re.sub(r"[-+.\d]*\d(e[-+]\d+)?", "", message)].append(
+                (row, message)
+            )
+    for (row, message), *others in kinds.values():
+        place = [f"{name} {row[name]}" for name in ("length", *varied) if row[name] is not None]
+        more = f" Likewise at {len(others)} more; see the column `warning`." * bool(others)
+        caution(f"{', '.join([row['molecule'], *place])}: {message}{more}")

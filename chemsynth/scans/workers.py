@@ -19,9 +19,19 @@ from contextlib import suppress
 from typing import Any
 
 from chemsynth.core import progress
+from chemsynth.core.errors import InputError
 from chemsynth.core.threads import thread_count
 
 _THREAD_SETTINGS = ("CHEMSYNTH_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
+# Ctrl-C is the parent's to handle.
+_OWN_GROUP: dict[str, Any] = {
+    "start_new_session": os.name == "posix",
+    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+}
+# The status of a process that Unix has killed outright, as it does when memory runs out.
+_KILLED = -9
+# Seconds for a worker whose pipe has closed to end by itself.
+_LAST_WORDS = 5
 
 
 class WorkerDiedError(RuntimeError):
@@ -75,7 +85,7 @@ class LocalWorkers:
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     env=self._environment,
-                    start_new_session=True,  # Ctrl-C is the parent's to handle.
+                    **_OWN_GROUP,
                 )
                 self._processes.append(self._own.process)
         return self._own.process
@@ -85,16 +95,24 @@ class LocalWorkers:
         try:
             pickle.dump(request, process.stdin)
             process.stdin.flush()
-            while (message := pickle.load(process.stdout))[0] != "result":
+            while (message := pickle.load(process.stdout))[0] not in ("result", "unread"):
                 if message[0] == "warning":
                     warnings.warn(message[1], stacklevel=1)
                 else:
                     progress.report(progress.COMPILING_KERNELS)
         except (OSError, EOFError, pickle.UnpicklingError):
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_LAST_WORDS)  # Our own kill would hide its status.
             process.kill()
+            cause = ", perhaps for lack of memory" * (process.wait() == _KILLED)
             raise WorkerDiedError(
-                f"its worker process ended with status {process.wait()}, perhaps for lack of memory"
+                f"its worker process ended with status {process.returncode}{cause}"
             ) from None
+        if message[0] == "unread":
+            raise InputError(
+                f"A worker process cannot rebuild this point's source or options ({message[1]}). "
+                "Define their classes in a module that it can import, or give workers=0."
+            )
         return message[1]
 
 
@@ -123,8 +141,12 @@ def _serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     with progress.listening(relay):
         while True:
-            function, args = pickle.loads(requests.get())
-            send("result", function(*args))
+            try:
+                function, args = pickle.loads(requests.get())
+            except Exception as error:
+                send("unread", f"{type(error).__name__}: {error}")
+            else:
+                send("result", function(*args))
 
 
 if __name__ == "__main__":

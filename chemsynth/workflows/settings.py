@@ -1,23 +1,63 @@
-"""Options in one flat mapping, as scans and the command line hold them, sorted by their stage."""
+"""Options in one flat mapping, as scans and the command line hold them, sorted by their stage.
+
+`load` and `adapt` both have an option `orbitals`. Here it takes a value of either, or one of each
+joined by a plus, as in `"natural+fixed"`. `encoding` is always the circuit's.
+"""
 
 from collections.abc import Mapping
 from typing import Any
 
+from chemsynth.chemistry.active_space import ORBITALS
+from chemsynth.chemistry.problem import Problem
 from chemsynth.chemistry.space import OrbitalSpace
 from chemsynth.core.errors import InputError
-from chemsynth.core.options import Search
+from chemsynth.core.options import Search, choice, flag, real_number, whole_number
 from chemsynth.uccsd.blueprint import Blueprint
+from chemsynth.workflows.ansatz import Ansatz
 from chemsynth.workflows.compile_uccsd import compile_uccsd, plan_uccsd
 
-LOADING = ("basis", "charge", "spin", "frozen_core", "active", "electrons")
+LOADING = ("basis", "charge", "spin", "frozen_core", "active", "orbitals", "electrons")
 COMPILING = tuple(compile_uccsd.__kwdefaults__ or ())
-SOLVING = ("device", "shots", "seed", "max_iterations", "tolerance", "fold")
+ADAPTING = ("accuracy", "max_gates", "simulate")
+SOLVING = ("device", "shots", "seed", "max_iterations", "tolerance", "fold", "mitigate")
 
 _SEARCHING = ("objective", "method", "effort", "seed")
+_SHARED_WITH_ADAPT = (
+    "encoding",
+    "spin_order",
+    "connectivity",
+    "objective",
+    "taper",
+    "effort",
+    "seed",
+)
+_ADAPT_ORBITALS = ("optimized", "fixed")
 
 
 def only(names: tuple[str, ...], settings: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if name in names}
+
+
+def loading_options(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of `load`, with any `unit`."""
+    options = only((*LOADING, "unit"), settings)
+    options.pop("orbitals", None)
+    return options | _orbitals(settings, ORBITALS)
+
+
+def is_adaptive(settings: Mapping[str, Any]) -> bool:
+    return settings.get("accuracy") is not None or settings.get("max_gates") is not None
+
+
+def ansatz_for(problem: Problem, settings: Mapping[str, Any]) -> Ansatz:
+    """By `adapt` if an accuracy or a number of gates is asked for, and else by `compile_uccsd`."""
+    if not is_adaptive(settings):
+        return compile_uccsd(problem, **only(COMPILING, settings))
+    from chemsynth.workflows.adapt import adapt
+
+    _check_adapting(settings)
+    options = only(ADAPTING + _SHARED_WITH_ADAPT, settings) | _orbitals(settings, _ADAPT_ORBITALS)
+    return adapt(problem, **{name: value for name, value in options.items() if value is not None})
 
 
 def plan(problem_or_space: Any, settings: Mapping[str, Any]) -> Blueprint:
@@ -27,10 +67,49 @@ def plan(problem_or_space: Any, settings: Mapping[str, Any]) -> Blueprint:
     return plan_uccsd(problem_or_space, search=search, **options)
 
 
-def check_settings(settings: Mapping[str, Any]) -> None:
-    """Refuses, before any long work, what would be wrong for every molecule."""
-    known = dict.fromkeys(LOADING + COMPILING + SOLVING)
+def check_settings(settings: Mapping[str, Any], *, may_adapt: bool = False) -> None:
+    """Refuses, before any long work, what would be wrong for every molecule.
+
+    `may_adapt` is for a scan that varies the accuracy or the number of gates.
+    """
+    known = dict.fromkeys(LOADING + COMPILING + ADAPTING + SOLVING)
     for name in settings:
         if name not in known:
             raise InputError(f"Unknown option {name!r}. Choose from {', '.join(known)}.")
     plan(OrbitalSpace(1, 0), {**settings, "excitations": None})
+    wants = _orbitals(settings, _ADAPT_ORBITALS).get("orbitals") == "optimized"
+    if is_adaptive(settings):
+        _check_adapting(settings)
+    elif not may_adapt and (wants or settings.get("simulate") is not None):
+        raise InputError(
+            f"{'orbitals=optimized' if wants else 'simulate'} applies when the ansatz is chosen. "
+            "Add accuracy or max_gates (--accuracy or --max-gates), or leave it out."
+        )
+
+
+def _check_adapting(settings: Mapping[str, Any]) -> None:
+    for name in only(COMPILING, settings):
+        if name not in _SHARED_WITH_ADAPT:
+            raise InputError(
+                f"{name} applies to plain UCCSD, and with accuracy or max_gates the ansatz is "
+                "chosen. Leave out one or the other."
+            )
+    if (accuracy := settings.get("accuracy")) is not None and real_number(
+        "accuracy", accuracy
+    ) <= 0:
+        raise InputError(f"accuracy is {accuracy}. Give a number above 0, in hartree.")
+    if settings.get("max_gates") is not None:
+        whole_number("max_gates", settings["max_gates"])
+    if settings.get("simulate") is not None:
+        flag("simulate", settings["simulate"])
+
+
+def _orbitals(settings: Mapping[str, Any], kinds: tuple[str, ...]) -> dict[str, str]:
+    """The part of the option `orbitals` that is one of `kinds`."""
+    if (given := settings.get("orbitals")) is None:
+        return {}
+    parts = given.split("+") if isinstance(given, str) else [given]
+    named = {choice("orbitals", part, ORBITALS + _ADAPT_ORBITALS) for part in parts} & {*kinds}
+    if len(named) > 1:
+        raise InputError(f"orbitals is {given!r}. Give only one of {' and '.join(kinds)}.")
+    return {"orbitals": named.pop()} if named else {}

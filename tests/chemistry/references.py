@@ -1,5 +1,7 @@
 """Problems that several tests share, and OpenFermion's view of them."""
 
+import warnings
+from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
@@ -17,6 +19,13 @@ load = cache(cs.load)
 
 def energies(problem):
     return problem.hf_energy, problem.exact_energy()
+
+
+@contextmanager
+def no_warning():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        yield
 
 
 @cache

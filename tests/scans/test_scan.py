@@ -8,13 +8,14 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
+from pyscf import gto
 
 import chemsynth as cs
-from chemsynth.scans import dispatch, tasks
-from chemsynth.scans.store import Store
+from chemsynth.scans import dispatch, points, tasks
+from chemsynth.scans.store import VERSION, Store
 from tests.chemistry.references import H2_ENERGIES, load, mean_field
 
-SAMPLE = Path(__file__).parent / "samples" / "store_v1.jsonl"
+SAMPLES = Path(__file__).parent / "samples"
 
 scan = partial(cs.scan, workers=0)
 
@@ -84,7 +85,9 @@ def test_a_stopped_scan_resumes_with_nothing_lost(tmp_path, monkeypatch):
     with (tmp_path / "store.jsonl").open("a") as file:
         file.write('{"key": "torn')
     evaluated = counting(monkeypatch, dispatch, "evaluate")
-    resumed, again = run(), run()
+    with pytest.warns(UserWarning, match="cut short or edited.*: 4") as caught:
+        resumed, again = run(), run()
+    assert len(caught) == 1
     assert (resumed.resumed, again.resumed, again.compiled, len(evaluated)) == (2, 4, 0, 2)
     assert resumed.rows == again.rows == run(store=None).rows
 
@@ -100,14 +103,73 @@ def test_a_store_never_answers_for_another_point(tmp_path):
     assert scan(path, vqe=False, store=store).resumed == 0
 
 
-def test_the_sample_of_version_1_is_read(tmp_path):
-    finished = Store(Path(shutil.copy(SAMPLE, tmp_path))).finished
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_the_sample_of_each_version_is_read(tmp_path, version):
+    finished = Store(Path(shutil.copy(SAMPLES / f"store_v{version}.jsonl", tmp_path))).finished
     assert [figures["energy"] for figures in finished.values()] == pytest.approx([H2_ENERGIES[1]])
+
+
+def test_points_of_an_older_version_stay_and_are_computed_again(tmp_path, monkeypatch):
+    store = Path(shutil.copy(SAMPLES / "store_v1.jsonl", tmp_path))
+    with monkeypatch.context() as patch:
+        patch.setattr(points, "VERSION", VERSION - 1)
+        scan("H2", store=store)
+    before = store.read_bytes()
+    assert [scan("H2", store=store).resumed for _ in range(2)] == [0, 1]
+    assert store.read_bytes().startswith(before)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [('"count": ', '"count" '), ('"steps": ', '"steps": "", "_": ')]
+)
+def test_an_edited_line_is_reported_and_computed_again(tmp_path, old, new):
+    store = tmp_path / "store"
+    first = scan("H2", store=store)
+    store.write_text(store.read_text().replace(old, new) + "\n")
+    with pytest.warns(UserWarning, match="cannot be read: 2\\."):
+        again = scan("H2", store=store)
+    assert (again.resumed, again.rows) == (0, first.rows)
+
+
+def test_a_warning_stays_with_its_point(tmp_path):
+    run = partial(scan, "LiH", vary={"active": [(2, 2), (2, 3)]}, vqe=False, store=tmp_path / "s")
+    for resumed in (0, 2):
+        with pytest.warns(UserWarning, match=r"LiH, length 1.5949, active \[2, 3\]: .* degenerate"):
+            result = run()
+        assert result.resumed == resumed
+        assert [warning is None for warning in column(result, "warning")] == [True, False]
+
+
+def test_a_point_equals_the_same_geometry_alone():
+    row = scan("F 0 0 0; H 0 0 1.9", lengths=[1.0, 3.0], frozen_core=True).rows[1]
+    alone = cs.load("F 0 0 0; H 0 0 3", frozen_core=True, unit="angstrom")
+    assert row["hf_energy"] == pytest.approx(alone.hf_energy, abs=1e-9)
+    assert (row["energy"], row["s2"]) == pytest.approx((-98.453298, 0), abs=2e-6)
+    assert row["warning"] is None
+
+
+def test_a_mole_scans_in_its_own_basis(tmp_path):
+    mole = gto.M(atom="H 0 0 0; H 0 0 1", basis="6-31g", verbose=0)
+    run = partial(scan, lengths=[0.7], store=tmp_path / "store")
+    assert run(mole).rows[0]["hf_energy"] == pytest.approx(
+        mean_field("H 0 0 0; H 0 0 0.7", basis="6-31g").e_tot
+    )
+    assert [run(mole).resumed, run(mole.copy().build(basis="3-21g")).resumed] == [1, 0]
+
+
+def test_a_new_calibration_is_another_point(tmp_path):
+    chip, run = nx.path_graph(4), partial(scan, "H2", vqe=False, store=tmp_path / "store")
+    for error, resumed in ((0.01, 0), (0.01, 1), (0.02, 0)):
+        nx.set_edge_attributes(chip, error, "error")
+        assert run(connectivity=chip).resumed == resumed
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [("my notes", "not a scan's store"), ('{"format": "chemsynth-scan", "version": 2}', "Upgrade")],
+    [
+        ("my notes", "not a scan's store"),
+        ('{"format": "chemsynth-scan", "version": 99}', "Upgrade"),
+    ],
 )
 def test_other_files_are_left_alone(tmp_path, content, message):
     (tmp_path / "file").write_text(content)
@@ -162,6 +224,11 @@ def test_plots_survive_failed_points(tmp_path, lengths):
         ({"vary": ["encoding"]}, "Give a dict"),
         ({"encodng": "jw"}, "Unknown option 'encodng'"),
         ({"device": object()}, "cannot record"),
+        ({"orbitals": "local"}, "orbitals 'local'.*natural, optimized"),
+        ({"orbitals": "natural+canonical"}, "only one of"),
+        ({"orbitals": "optimized"}, "Add accuracy"),
+        ({"accuracy": -1}, "accuracy is -1"),
+        ({"accuracy": 1e-3, "layers": 2}, "layers applies to plain UCCSD"),
         ({"executor": 4}, "executor is 4"),
         ({"workers": -1}, "workers is -1"),
         ({"store": "no/such/folder/store"}, "Cannot write"),

@@ -1,13 +1,16 @@
 import os
-import signal
+import sys
 import threading
 import time
 import warnings
 
+import networkx as nx
+import psutil
 import pytest
 
 import chemsynth as cs
 from chemsynth.core import progress
+from chemsynth.scans.tasks import prepare
 from chemsynth.scans.workers import LocalWorkers, WorkerDiedError
 
 LENGTHS = [0.6, 0.7, 0.8, 0.9, 1.0, 1.1]
@@ -24,8 +27,7 @@ def test_a_local_worker_that_dies_takes_only_its_own_task():
         with pytest.warns(UserWarning, match="passed on"):
             workers.submit(warnings.warn, "passed on").result()
         workers.submit(time.sleep, 1000)
-    with pytest.raises(ProcessLookupError):
-        os.kill(later.result(), 0)
+    assert not psutil.pid_exists(later.result())
 
 
 def test_a_scan_on_local_processes_outlives_one(monkeypatch):
@@ -42,11 +44,26 @@ def test_a_scan_on_local_processes_outlives_one(monkeypatch):
 
 
 def test_a_task_that_always_kills_its_worker_fails_alone(monkeypatch):
-    monkeypatch.setattr(
-        LocalWorkers, "submit", lambda w, *_: w._threads.submit(w._ask, os._exit, (3,))
-    )
-    (row,) = cs.scan("H2", workers=1).failures
-    assert "ended with status 3" in row["failure"]
+    submit = LocalWorkers.submit
+
+    def kill_at_one_length(workers, attempt, step, *args):
+        is_doomed = step is prepare and args[0][0].geometry.length == 0.7
+        return submit(workers, *((os._exit, 3) if is_doomed else (attempt, step, *args)))
+
+    monkeypatch.setattr(LocalWorkers, "submit", kill_at_one_length)
+    before, doomed, after = cs.scan("H2", lengths=[0.6, 0.7, 0.8], vqe=False, workers=1).rows
+    assert doomed["failure"].endswith("ended with status 3")
+    assert (before, after) == cs.scan("H2", lengths=[0.6, 0.8], vqe=False, workers=0).rows
+
+
+def test_classes_of_the_users_script_label_a_graph_or_are_named_as_the_cause(monkeypatch):
+    site = type("Site", (), {"__module__": "__main__"})
+    monkeypatch.setattr(sys.modules["__main__"], "Site", site, raising=False)
+    chip = nx.path_graph([site() for _ in range(4)])
+    (row,) = cs.scan("H2", connectivity=chip, vqe=False, workers=1).rows
+    assert row["count"] == cs.compile_uccsd(cs.load("H2"), connectivity=chip).cost.count
+    with LocalWorkers(1) as workers, pytest.raises(cs.InputError, match=r"rebuild .*'Site'"):
+        workers.submit(id, site()).result()
 
 
 def test_a_scan_on_dask_outlives_a_worker_killed_midway(tmp_path):
@@ -64,7 +81,7 @@ def test_a_scan_on_dask_outlives_a_worker_killed_midway(tmp_path):
 
         def kill_midway(stage, done, total):
             if (stage, done) == ("Scanning", 1):
-                os.kill(victim, signal.SIGKILL)
+                psutil.Process(victim).kill()
                 killed.set()
 
         with progress.listening(kill_midway):

@@ -29,11 +29,11 @@ _TEXT = Path("the text of atoms")
 
 
 def read_source(
-    source: Any, unit: str | None = None, encoding: str | None = None, *, scaled: bool = False
+    source: Any, unit: str | None = None, encoding: str | None = None, *, lengths_set: float = 0
 ) -> list[Frame]:
     """What `source` holds: one frame, or the several of a file.
 
-    `scaled` is for a scan that will set every length, so that the unit does not matter.
+    `lengths_set` is the number of bonds whose length a scan will set, whatever their unit.
     """
     unit = None if unit is None else unit_name(unit)
     if encoding is not None and not is_qubit_operator(source):
@@ -49,7 +49,7 @@ def read_source(
         if isinstance(content, list):
             if unit is not None:
                 return [replace(frame, unit=unit) for frame in content]
-            question_unit(content, _TEXT if is_text else source, scaled)
+            question_unit(content, _TEXT if is_text else source, lengths_set)
             return [*content]
         found = content
     else:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from chemsynth.chemistry.molecule import Molecule, elements
+from chemsynth.chemistry.readers.text import line_error
 from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
 
@@ -20,6 +21,8 @@ _MARKS = {
     "MOL2": re.compile(r"@<TRIPOS>MOLECULE"),
     "PDB": re.compile(r"(ATOM  |HETATM)[ \d]{5} .{18}([ \d-]{4}\.\d{3}){3}"),
 }
+_BREAKS = {"MOL": "$$$$", "MOL2": "@<TRIPOS>MOLECULE", "PDB": "ENDMDL"}
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 def structure_kind(path: Path, lines: list[str]) -> str | None:
@@ -34,7 +37,7 @@ def read_structures(path: Path, lines: list[str], kind: str) -> list[Molecule]:
     except ImportError:
         raise InputError(f"{kind} files need RDKit. Install chemsynth[rdkit].") from None
     frames = []
-    for number, record in enumerate(_records(lines, kind), start=1):
+    for number, record in enumerate(_records(path, lines, kind), start=1):
         text = "\n".join(record).encode("ascii", "replace").decode() + "\n"
         with rdBase.BlockLogs(), rdBase.CaptureErrorLog() as log:
             if kind == "MOL":
@@ -56,23 +59,38 @@ def read_structures(path: Path, lines: list[str], kind: str) -> list[Molecule]:
     return frames
 
 
-def _records(lines: list[str], kind: str) -> Iterator[list[str]]:
-    record: list[str] = []
-    for line in [*lines, None]:
-        ends = line is None or line.strip().startswith(
-            {"MOL": "$$$$", "PDB": "ENDMDL"}.get(kind, "@<TRIPOS>MOLECULE")
-        )
-        if not ends:
-            record.append(line.rstrip())
-            continue
+def _records(path: Path, lines: list[str], kind: str) -> Iterator[list[str]]:
+    breaks = [k for k, line in enumerate(lines) if line.strip().startswith(_BREAKS[kind])]
+    starts = breaks if kind == "MOL2" else [0, *(k + 1 for k in breaks)]
+    for start, end in zip(starts, [*starts[1:], len(lines)], strict=False):
+        record = [line.rstrip() for line in lines[start:end]]
         if kind == "MOL":
             # Editors add or strip blank lines, and the counts must be on the fourth.
             counts = next((k for k, row in enumerate(record) if _MARKS[kind].match(row)), 3)
-            record = (["", "", "", *record])[counts:]
-        wanted = {"MOL": r".*\S", "MOL2": "@<TRIPOS>", "PDB": "ATOM|HETATM"}[kind]
-        if any(re.match(wanted, row) for row in record):
+            record, start = ["", "", "", *record][counts:], start + counts - 3
+        coordinates = list(_coordinates(record, kind))
+        for index, words in coordinates:
+            # RDKit would take as much of each as looks like a number.
+            if len(words) < 3 or not all(_NUMBER.fullmatch(word.strip()) for word in words):
+                cause = "a coordinate is no number with a decimal point, or is out of its columns."
+                raise line_error(path, start + index, record[index], f"{cause} Correct it.")
+        if coordinates or (kind != "PDB" and any(record)):
             yield record
-        record = ["@<TRIPOS>MOLECULE"] if kind == "MOL2" else []
+
+
+def _coordinates(record: list[str], kind: str) -> Iterator[tuple[int, list[str]]]:
+    """The text of x, y and z, after the index of its line."""
+    count = record[3][:3].strip() if kind == "MOL" and len(record) > 3 else ""
+    is_inside = False
+    for index, row in enumerate(record):
+        if row.startswith(("@<TRIPOS>", "M  V30 BEGIN", "M  V30 END")):
+            is_inside = row in ("@<TRIPOS>ATOM", "M  V30 BEGIN ATOM")
+        elif kind == "PDB" and row.startswith(("ATOM", "HETATM")):
+            yield index, [row[30:38], row[38:46], row[46:54]]
+        elif count.isdecimal() and 4 <= index < 4 + int(count):
+            yield index, [row[:10], row[10:20], row[20:30]]
+        elif is_inside and row and not row.startswith("#") and not record[index - 1].endswith("-"):
+            yield index, row.split()[2 if kind == "MOL2" else 4 :][:3]
 
 
 def _molecule(path: Path, kind: str, found: Any, record: list[str]) -> Molecule:

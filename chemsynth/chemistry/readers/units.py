@@ -18,10 +18,10 @@ _TELLING = 0.01
 _REMEDY = "Settle it with --unit bohr or --unit angstrom (unit= in Python)."
 
 
-def question_unit(frames: list[Molecule], where: object, lengths_are_set: bool) -> None:
+def question_unit(frames: list[Molecule], where: object, lengths_set: float) -> None:
     """A scan that sets all lengths needs only the shape."""
     frames = [frame for frame in frames if frame.unit is None]
-    if not frames or lengths_are_set:
+    if not frames or lengths_set >= len(frames[0].symbols) - 1:
         return
     stretches = [frame.stretch() for frame in frames]
     if not re.search(r"(?i)\bbohr", frames[0].note):

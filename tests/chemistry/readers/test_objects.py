@@ -115,3 +115,16 @@ def test_pennylane_molecules_keep_charge_spin_and_basis():
     assert cs.load(ion).space == cs.OrbitalSpace(4, 1, 1)
     with pytest.raises(cs.InputError, match="basis functions of its own"):
         cs.load(qp.qchem.Molecule(["H", "H"], places, alpha=np.ones((2, 3))))
+
+
+def test_a_pennylane_molecule_warns_that_signs_may_differ():
+    places = np.outer(range(4), [0, 0, 1.9])
+    with pytest.warns(UserWarning, match="signs may differ.*load that Hamiltonian"):
+        cs.load(qp.qchem.Molecule(["H"] * 4, places))
+
+
+@pytest.mark.parametrize("length", [0.7414, 1.0])
+def test_molecular_data_takes_a_stored_file_only_for_its_own_geometry(length):
+    geometry = [("H", (0, 0, 0)), ("H", (0, 0, length))]
+    data = openfermion.MolecularData(geometry, "sto-3g", 1, description="0.7414")
+    assert energies(cs.load(data)) == pytest.approx(energies(load(f"H 0 0 0; H 0 0 {length}")))
