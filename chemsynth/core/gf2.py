@@ -33,6 +33,12 @@ def row_reduce(matrix: np.ndarray, columns: int | None = None) -> tuple[np.ndarr
     return unpack(rows, matrix.shape[1]), pivots[:rank]
 
 
+def packed_pivots(rows: np.ndarray, columns: int) -> np.ndarray:
+    """The columns of packed rows that are independent of those before them."""
+    pivots = np.empty(len(rows), np.int64)
+    return pivots[: row_reduce_in_place(rows.copy(), columns, pivots)]
+
+
 def multiply(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     # Floats, because NumPy has no fast product for integers.
     return ((left.astype(np.float32) @ right.astype(np.float32)).astype(np.int32) & 1).astype(

@@ -16,6 +16,7 @@ import numpy as np
 from chemsynth.core import progress
 from chemsynth.core.device import Device
 from chemsynth.core.gates import is_rotation, is_two_qubit, price, two_qubit_count
+from chemsynth.core.memory import require_memory
 from chemsynth.core.options import Search
 from chemsynth.core.threads import thread_map
 from chemsynth.rotations.closing import preparation, undoing
@@ -105,7 +106,10 @@ class _Job:
 
     @cached_property
     def _letters(self) -> np.ndarray:
-        return np.ascontiguousarray(self.rotations.table.letters())
+        table = self.rotations.table
+        # The search reads a byte for each letter, and one that runs backwards has its own copy.
+        require_memory(3 * len(table) * table.qubits, "The frame search", "Split the list.")
+        return np.vstack([np.ascontiguousarray(batch.letters()) for batch in table.batches()])
 
     def _first_attempts(self) -> list[_Attempt]:
         device, search = self.device, self.search

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chemsynth.core import gf2
+from chemsynth.core.bits import unpack
 from chemsynth.core.device import Device
 from chemsynth.core.gates import is_rotation, relabel_ops
 from chemsynth.core.options import Search
@@ -60,10 +61,12 @@ def synthesize_formula(
 
 
 def _commutes_with_earlier(table: PauliTable) -> np.ndarray:
-    x, z = table.bits()
-    _, spanning = gf2.row_reduce(np.vstack([x.T, z.T]))
-    clashes = gf2.multiply(np.hstack([x, z]), np.hstack([z, x])[spanning].T)
-    return ~(clashes & (spanning < np.arange(len(table))[:, None])).any(axis=1)
+    spanning = gf2.packed_pivots(np.vstack([table.x, table.z]), len(table))
+    clashes = np.zeros(len(table), np.bool_)
+    for string, x, z in zip(spanning, *table.take(spanning).bits(), strict=True):
+        odd = np.bitwise_xor.reduce(np.vstack([table.x[z > 0], table.z[x > 0]]))
+        clashes[string:] |= unpack(odd, len(table))[string:] > 0
+    return ~clashes
 
 
 def _owners(table: PauliTable, sequence: np.ndarray, symmetric: bool) -> np.ndarray:

@@ -105,7 +105,7 @@ def _angles(source: Any, time: object, formula: Formula) -> Terms:
     terms = read_operator(source)
     if time is None:
         raise InputError("An operator H needs time=, to compile exp(-i·time·H).")
-    check_size(0, max(len(terms.table), 1) * formula.passes, "Take fewer steps.")
+    check_size(terms.table.qubits, max(len(terms.table), 1) * formula.passes, "Take fewer steps.")
     largest = 2 * real_number("time", time) * float(np.abs(terms.values).max(initial=0))
     real_number("time times the largest coefficient", largest)
     return terms._replace(values=2 * real_number("time", time) * terms.values)

@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+import chemsynth as cs
 from chemsynth.core import memory
 from chemsynth.core.errors import InputError
 
@@ -70,3 +71,9 @@ except OSError: require_memory(room + 10**7, "This", "")
 """
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert f"ulimit {flag}` has" in run.stderr
+
+
+def test_too_many_rotations_for_the_memory_are_refused_before_they_are_listed(monkeypatch):
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 1000 * MB)
+    with pytest.raises(InputError, match=r"2,091,012 rotations would need 2.1 GB .* active space"):
+        cs.compile_uccsd(cs.OrbitalSpace(512, 2))
