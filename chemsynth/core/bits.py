@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from chemsynth.core.jit import Word, helper
+from chemsynth.core.jit import IS_INTERPRETED, Word, helper
 
 ZERO = np.uint64(0)
 ONE = np.uint64(1)
@@ -44,9 +44,32 @@ def _count_trailing_zeros(context: Any, word: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
-# Inside kernels only: the number of ones in a word, and the place of its lowest one (64 if none).
-popcount: Any = _count_ones
-lowest_bit: Any = _count_trailing_zeros
+@intrinsic
+def _count_places_to_top(context: Any, word: Any) -> Any:
+    def generate(target: Any, builder: Any, _: Any, args: Any) -> Any:
+        zeros = builder.ctlz(args[0], target.get_constant(types.boolean, False))
+        return builder.sub(target.get_constant(types.int64, 63), zeros)
+
+    return types.int64(types.uint64), generate
+
+
+def _plain_ones(word: Word) -> Word:
+    return np.int64((int(word) % 2**64).bit_count())
+
+
+def _plain_trailing_zeros(word: Word) -> Word:
+    return _plain_ones(~int(word) & int(word) - 1)
+
+
+def _plain_places_to_top(word: Word) -> Word:
+    return np.int64((int(word) % 2**64).bit_length() - 1)
+
+
+# Inside kernels only: the number of ones in a word, the place of its lowest one (64 if none), and
+# that of its highest (-1 if none).
+popcount: Any = _plain_ones if IS_INTERPRETED else _count_ones
+lowest_bit: Any = _plain_trailing_zeros if IS_INTERPRETED else _count_trailing_zeros
+highest_bit: Any = _plain_places_to_top if IS_INTERPRETED else _count_places_to_top
 
 
 @helper

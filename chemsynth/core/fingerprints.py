@@ -16,6 +16,13 @@ def fingerprint(function: FunctionType) -> str:
     return digest.hexdigest()
 
 
+def spelled_out(kind: Any) -> object:
+    """A Numba type, or a tuple of them, with the names of fields that its own text leaves out."""
+    members = kind if isinstance(kind, tuple) else getattr(kind, "types", ())
+    names = getattr(kind, "instance_class", None), getattr(kind, "fields", None)
+    return str(kind), str(names), [spelled_out(member) for member in members]
+
+
 def _parts(value: Any, seen: set[FunctionType]) -> Iterator[object]:
     value = getattr(value, "py_func", None) or getattr(value, "_defn", None) or value
     if isinstance(value, FunctionType):
@@ -38,6 +45,9 @@ def _parts(value: Any, seen: set[FunctionType]) -> Iterator[object]:
         yield value.__name__
     elif isinstance(value, type):
         yield value, getattr(value, "_fields", ()), getattr(value, "_field_defaults", ())
+        yield dict(getattr(value, "__members__", {}))
+    elif isinstance(value, np.generic):  # Its text follows the print options.
+        yield value.dtype, value.tobytes()
     else:
         yield value
 

@@ -1,70 +1,84 @@
 """Compiled kernels on disk, each named for all that its code depends on, so none goes stale."""
 
 import hashlib
-import os
 import pickle
 import sys
-from contextlib import suppress
-from functools import cached_property
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
-from chemsynth.core import progress
-from chemsynth.core.errors import InputError
-from chemsynth.core.files import write_atomically
-from chemsynth.core.fingerprints import fingerprint
+from chemsynth.core import kernel_files, progress
+from chemsynth.core.fingerprints import fingerprint, spelled_out
 
-_CHECKSUM_BYTES = 32
+# Those of Numba's settings that change the machine code.
+_SWITCHES = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 
 
 class KernelCache(NullCache):
-    """Stands in for Numba's cache, which watches one file only and trusts what it reads."""
+    """Stands in for Numba's cache, which watches one file only and trusts what it reads.
+
+    Whatever goes wrong in here, with a file or with Numba's private parts, compiling mends it.
+    """
 
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher = dispatcher
+        # By signature, from the look-up until it is compiled and stored.
+        self._misses: dict[Any, tuple[list[Path], ExitStack]] = {}
+
+    def install(self) -> None:
+        plain_compile = self._dispatcher.compile
+
+        def compile_and_release(signature: Any) -> Any:
+            try:
+                return plain_compile(signature)
+            finally:
+                if miss := self._misses.pop(signature, None):
+                    miss[1].close()
+
+        self._dispatcher.compile, self._dispatcher._cache = compile_and_release, self
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        for path in self._paths(signature, context.codegen()):
-            with suppress(Exception):  # Whatever is wrong with a file, compiling mends it.
-                content = path.read_bytes()
-                checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-                if hashlib.sha256(payload).digest() == checksum:
-                    return CompileResult._rebuild(context, *pickle.loads(payload))
+        try:
+            paths = self._paths(signature, context.codegen())
+        except Exception:
+            return None
+        if found := _loaded(paths, context):
+            return found
         progress.report(progress.COMPILING_KERNELS)
-        return None
+        claim = ExitStack()
+        self._misses[signature] = paths, claim
+        claim.enter_context(kernel_files.claimed(paths))
+        return _loaded(paths, context)
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        if result.library.has_dynamic_globals:
-            return
-        payload = dumps(result._reduce())
-        for path in self._paths(signature, result.codegen):
-            with suppress(OSError, InputError):  # A full disk costs the next run time, no more.
-                path.parent.mkdir(parents=True, exist_ok=True)
-                write_atomically(path, hashlib.sha256(payload).digest() + payload)
-                return
-
-    @cached_property
-    def _fingerprint(self) -> str:
-        return fingerprint(self._dispatcher.py_func)
+        with suppress(Exception):
+            if not result.library.has_dynamic_globals:
+                kernel_files.store(self._misses[signature][0], dumps(result._reduce()))
 
     def _paths(self, signature: Any, codegen: Any) -> list[Path]:
         function, options = self._dispatcher.py_func, self._dispatcher.targetoptions
-        versions = sys.version, numba.__version__, np.__version__, codegen.magic_tuple()
-        switches = sorted(options.items()), numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
-        key = repr((self._fingerprint, str(signature), versions, switches))
-        name = f"{function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.nbc"
-        return [folder / name for folder in _folders(Path(function.__code__.co_filename))]
+        versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+        switches = [getattr(numba.config, name, None) for name in _SWITCHES]
+        code = fingerprint(function), spelled_out(signature), sorted(options.items())
+        key = repr((code, versions, switches, codegen.magic_tuple()))
+        digest = hashlib.sha256(key.encode()).hexdigest()[:32]
+        name = f"{function.__name__}-{digest}{kernel_files.SUFFIX}"
+        source = Path(function.__code__.co_filename)
+        return [folder / name for folder in kernel_files.folders_for(source)]
 
 
-def _folders(source: Path) -> list[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen, "chemsynth")]
-    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return [source.parent / "__pycache__", Path(caches, "chemsynth")]
+def _loaded(paths: list[Path], context: Any) -> Any:
+    for payload in filter(None, map(kernel_files.read, paths)):
+        with suppress(Exception):
+            # Numba's own cache loads all of the compiler here, which takes half a second.
+            rtsys.initialize(context)
+            return CompileResult._rebuild(context, *pickle.loads(payload))
+    return None
