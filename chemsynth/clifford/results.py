@@ -44,7 +44,7 @@ def checked_circuit(
     check(ops)
     made, labels = GateList.from_ops(device.size, ops), device.labels
     ends = labels if layout is None else tuple(labels[wire] for wire in layout)
-    return Circuit(made, cost_of(made), labels, labels, ends)
+    return Circuit(made, cost_of(made, device=device), labels, labels, ends)
 
 
 def exact_circuit(

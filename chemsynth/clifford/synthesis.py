@@ -3,7 +3,8 @@
 - `method`: `"syndrome"` or `"matching"` for that algorithm of the paper, or `"auto"` for the best
   of several. Unless every pair is coupled, the method is greedy whatever is asked.
 - `objective`: two-qubit `"count"` or `"depth"`; by default depth for `"matching"`, else count.
-- `connectivity`: `"all-to-all"`, `"line"`, or a connected `networkx.Graph`.
+- `connectivity`: `"all-to-all"`, `"line"`, a connected `networkx.Graph`, or a Qiskit chip.
+  With a calibration, the circuit's cost has a `success_probability`.
 - `effort`: the amount of search, from 0. The same input and `seed` give the same circuit.
 """
 

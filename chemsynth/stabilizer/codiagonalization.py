@@ -18,12 +18,12 @@ from chemsynth.core.gates import H, as_ops, inverse_ops, relabel_ops
 from chemsynth.core.options import Search
 from chemsynth.core.pauli import PauliTable
 from chemsynth.stabilizer import matching, syndrome
-from chemsynth.stabilizer.blocks import diagonalizing_layer
 from chemsynth.stabilizer.complementation import thin_in_place
 from chemsynth.stabilizer.elimination import eliminate_commutant
 from chemsynth.stabilizer.graph_form import exchanged
 from chemsynth.stabilizer.line import synthesize_on_path
 from chemsynth.stabilizer.linear import layer_of
+from chemsynth.stabilizer.tiles import diagonalizing_layer
 from chemsynth.stabilizer.tries import (
     PAPER_METHODS,
     Routed,

@@ -11,14 +11,14 @@ import numpy as np
 from chemsynth.core import gf2
 from chemsynth.core.device import Device
 from chemsynth.core.gates import inverse_ops
-from chemsynth.core.jit import Word, helper, kernel
+from chemsynth.core.jit import Word, helper, lean_kernel
 from chemsynth.core.pauli import PauliTable
 from chemsynth.core.random import random_below, random_fraction, random_state
 from chemsynth.core.threads import stop_if_cancelled
-from chemsynth.stabilizer.blocks import ADJUGATE, COST, Reduction, blocks_of, one_qubit_layer
-from chemsynth.stabilizer.gathering import Terrain, gather_in_place
+from chemsynth.stabilizer.gathering import Goal, Scratch, gather_in_place
 from chemsynth.stabilizer.sparsifying import echelon_in_place, lighten_in_place
-from chemsynth.stabilizer.trees import mark_ends
+from chemsynth.stabilizer.tiles import ADJUGATE, COST, Reduction, one_qubit_layer, tiles_of
+from chemsynth.stabilizer.trees import Graph, count_degrees, distance
 
 # Half-gates of noise on the choice of a column, which make tries differ.
 _NOISE = 3.0
@@ -27,27 +27,30 @@ _ROOTS = 3
 # Gates after which the kernel returns, so that Ctrl-C is seen.
 _STRETCH = 512
 
+_NO_STEP: Word = (np.int64(0),) * 3
 
-class _Task(NamedTuple):
+
+class _Work(NamedTuple):
     """Side 0 is the outputs. Side 1 is the inputs, which only an operator's reduction uses."""
 
-    blocks: np.ndarray  # By side. With lone strings, the second is spare room.
+    tiles: np.ndarray  # By side. With lone strings, the second is spare room.
     costs: np.ndarray  # By side and column.
     live: np.ndarray  # By side and qubit.
-    left: np.ndarray  # By qubit, the block that was set aside with it.
+    left: np.ndarray  # By qubit, the tile that was set aside with it.
     pairs: int
     sides: tuple[int, int]  # The range of those that may take gates.
     permute: bool
     noise: float
     state: np.ndarray
+    spare: np.ndarray  # An integer for each qubit or column.
 
 
 @helper
-def _add_costs(blocks: np.ndarray, costs: np.ndarray) -> None:
-    for column in range(len(blocks)):
+def _add_costs(tiles: np.ndarray, costs: np.ndarray) -> None:
+    for column in range(len(tiles)):
         total = 0
-        for qubit in range(blocks.shape[1]):
-            total += COST[blocks[column, qubit]]
+        for qubit in range(tiles.shape[1]):
+            total += COST[tiles[column, qubit]]
         costs[column] = total
 
 
@@ -59,136 +62,168 @@ def _copy(target: np.ndarray, source: np.ndarray) -> None:
 
 
 @helper
-def _cheapest_column(task: _Task, terrain: Terrain, side: int, root: int) -> tuple[float, int]:
+def _cheapest_column(work: _Work, graph: Graph | None, side: int, root: int) -> tuple[float, int]:
     """About how many half-gates bring the best column to `root`, and that column."""
-    blocks, costs, least, best = task.blocks[side], task.costs[side], np.inf, 0
-    first, end = (root, root + 1) if root < task.pairs else (task.pairs, len(blocks))
-    for column in range(0 if task.permute else first, task.pairs if task.permute else end):
-        if costs[column] and (task.live[1 - side, column] if task.permute else True):
-            price, reach = costs[column] - 2.0 * COST[blocks[column, root]], 0
-            for qubit in range(0 if terrain.is_complete else blocks.shape[1]):
-                reach = max(reach, terrain.distances[root, qubit] if blocks[column, qubit] else 0)
-            if price + 4 * reach < least:
-                price += 4 * reach + task.noise * random_fraction(task.state)
-                least, best = (price, column) if price < least else (least, best)
+    tiles, costs, least, best = work.tiles[side], work.costs[side], np.inf, 0
+    first, end = (root, root + 1) if root < work.pairs else (work.pairs, len(tiles))
+    if work.permute:
+        first, end = 0, work.pairs
+    for column in range(first, end):
+        if costs[column] == 0 or (work.permute and not work.live[1 - side, column]):
+            continue
+        price, reach = costs[column] - 2.0 * COST[tiles[column, root]], 0
+        if graph is not None:
+            for qubit in range(tiles.shape[1]):
+                reach = max(reach, distance(graph, root, qubit) if tiles[column, qubit] else 0)
+        if price + 4 * reach < least:
+            price += 4 * reach + work.noise * random_fraction(work.state)
+            if price < least:
+                least, best = price, column
     return least, best
 
 
 @helper
-def _choose(task: _Task, terrain: Terrain) -> tuple[int, int, int]:
+def _random_qubit(live: np.ndarray, state: np.ndarray) -> Word:
+    qubit = random_below(state, len(live))
+    while not live[qubit]:
+        qubit = (qubit + 1) % len(live)
+    return qubit
+
+
+@helper
+def _choose_anywhere(work: _Work, graph: None) -> tuple[int, int, int]:
     """The side, the column and the root of the next step, after free column operations."""
-    best: Word = (np.int64(0), np.int64(0), np.int64(0))
-    qubits, least = len(task.left), np.inf
-    has_lone, ends = task.pairs < qubits, np.zeros(qubits, np.bool_)
-    for side in range(task.sides[0], task.sides[1]):
-        live, start, tried = task.live[side], random_below(task.state, qubits), 0
-        while not live[start]:
-            start = (start + 1) % qubits
-        if not terrain.is_complete:
-            mark_ends(terrain.coupled, live, start, ends)
-        is_costly = not terrain.is_complete and (has_lone or task.permute)
+    qubits, least, best = len(work.left), np.inf, _NO_STEP
+    for side in range(work.sides[0], work.sides[1]):
+        start = _random_qubit(work.live[side], work.state)
+        if work.pairs < qubits:
+            lighten_in_place(work.tiles[0], work.pairs, graph, start, work.spare)
+            _add_costs(work.tiles[0], work.costs[0])
         for step in range(qubits):
             root = (start + step) % qubits
-            if not (live[root] if terrain.is_complete else ends[root]) or tried == _ROOTS:
-                continue
-            tried += is_costly
-            if has_lone and (is_costly or step == 0):
-                if is_costly:
-                    echelon_in_place(task.blocks[0], task.pairs, terrain.farthest[root])
-                lighten_in_place(task.blocks[0], task.pairs, terrain.distances[root])
-                _add_costs(task.blocks[0], task.costs[0])
-            price, column = _cheapest_column(task, terrain, side, root)
-            if price < least:
-                least, best = price, (side, column, root)
-                if has_lone and is_costly:
-                    _copy(task.blocks[1], task.blocks[0])
-    if has_lone and not terrain.is_complete:
-        _copy(task.blocks[0], task.blocks[1])
-        _add_costs(task.blocks[0], task.costs[0])
+            if work.live[side, root]:
+                price, column = _cheapest_column(work, graph, side, root)
+                if price < least:
+                    least, best = price, (side, column, root)
     return best
 
 
 @helper
-def _drop_qubit(blocks: np.ndarray, costs: np.ndarray, pairs: int, column: int, root: int) -> None:
+def _choose_on_graph(work: _Work, graph: Graph) -> tuple[int, int, int]:
+    """The same among a few qubits that may leave. The free operations depend on the root."""
+    qubits, least, best = len(work.left), np.inf, _NO_STEP
+    has_lone, tiles = work.pairs < qubits, work.tiles[0]
+    for side in range(work.sides[0], work.sides[1]):
+        start, tried = _random_qubit(work.live[side], work.state), 0
+        count_degrees(graph, work.live[side], start, work.spare)
+        for step in range(qubits):
+            root = (start + step) % qubits
+            if not work.live[side, root] or graph.notes[root].degree > 1 or tried == _ROOTS:
+                continue
+            tried += has_lone or work.permute
+            if has_lone:
+                echelon_in_place(tiles, work.pairs, graph.farthest[root], work.spare)
+                lighten_in_place(tiles, work.pairs, graph, root, work.spare)
+                _add_costs(tiles, work.costs[0])
+            price, column = _cheapest_column(work, graph, side, root)
+            if price < least:
+                least, best = price, (side, column, root)
+                if has_lone:
+                    _copy(work.tiles[1], tiles)
+    if has_lone:
+        _copy(tiles, work.tiles[1])
+        _add_costs(tiles, work.costs[0])
+    return best
+
+
+@helper
+def _drop_qubit(tiles: np.ndarray, costs: np.ndarray, pairs: int, column: int, root: int) -> None:
     """Clears a finished qubit from every column, by multiplying by the column gathered there.
 
     Of a commutant, only the strings that commute with that column are of further use.
     """
-    own, lightest = blocks[column, root], -1
-    for other in range(pairs, len(blocks)):
-        if blocks[other, root] and blocks[other, root] != own:
+    own, lightest = tiles[column, root], -1
+    for other in range(pairs, len(tiles)):
+        if tiles[other, root] and tiles[other, root] != own:
             lightest = other if lightest < 0 or costs[other] < costs[lightest] else lightest
-    for step in range(1, len(blocks) + 1):
-        other = (lightest + step) % len(blocks)  # The lightest comes last, and clears itself.
-        if other >= pairs and blocks[other, root] and blocks[other, root] != own:
-            for qubit in range(blocks.shape[1]):
-                blocks[other, qubit] ^= blocks[lightest, qubit]
-        blocks[other, root] = blocks[other, root] if other == lightest else 0
+    for step in range(1, len(tiles) + 1):
+        other = (lightest + step) % len(tiles)  # The lightest comes last, and clears itself.
+        if other >= pairs and tiles[other, root] and tiles[other, root] != own:
+            for qubit in range(tiles.shape[1]):
+                tiles[other, qubit] ^= tiles[lightest, qubit]
+        tiles[other, root] = tiles[other, root] if other == lightest else 0
 
 
 @helper
-def _mirror(task: _Task, side: Word) -> None:
+def _mirror(work: _Work, side: Word) -> None:
     """Brings the other side of an operator, and the costs, up to date with `side`."""
-    source, target = task.blocks[side], task.blocks[1 - side]
+    source, target = work.tiles[side], work.tiles[1 - side]
     for column in range(len(source)):
         for qubit in range(len(source)):
             target[qubit, column] = ADJUGATE[source[column, qubit]]
     for either in range(2):
-        _add_costs(task.blocks[either], task.costs[either])
+        _add_costs(work.tiles[either], work.costs[either])
 
 
-@kernel
+@lean_kernel
 def _eliminate_in_place(
-    task: _Task, terrain: Terrain, limit: int, ops: np.ndarray, sizes: np.ndarray
+    work: _Work,
+    graph: Graph | None,
+    scratch: Scratch,
+    limit: int,
+    ops: np.ndarray,
+    sizes: np.ndarray,
 ) -> int:
     """Goes on until `limit` gates are in `ops`, by side; returns how many qubits are left."""
-    is_operator, homes = task.pairs == len(task.left), 0 if task.permute else task.pairs
-    remaining, state = 0, task.state
-    for is_live in task.live[0]:
-        remaining += is_live
+    is_operator, homes = work.pairs == len(work.left), 0 if work.permute else work.pairs
+    remaining = 0
+    for qubit in range(len(work.left)):
+        remaining += work.live[0, qubit] != 0
     if is_operator:
-        _mirror(task, np.int64(0))
+        _mirror(work, 0)
     while remaining and sizes[0] + sizes[1] < limit:
-        side, column, root = _choose(task, terrain)
-        blocks, costs, live = task.blocks[side], task.costs[side], task.live[side]
-        if costs[column] > COST[blocks[column, root]]:
-            room = ops[side][sizes[side] :]
-            sizes[side] += gather_in_place(
-                blocks, costs, column, root, homes, terrain, live, state, room
+        if graph is None:
+            side, column, root = _choose_anywhere(work, graph)
+        else:
+            side, column, root = _choose_on_graph(work, graph)
+        tiles, costs, live = work.tiles[side], work.costs[side], work.live[side]
+        if costs[column] > COST[tiles[column, root]]:
+            goal = Goal(column, root, homes)
+            sizes[side] = gather_in_place(
+                tiles, costs, live, goal, graph, scratch, work.state, ops[side], sizes[side]
             )
             if is_operator:
-                _mirror(task, side)
-        task.left[root], live[root] = blocks[column, root], False
+                _mirror(work, side)
+        work.left[root], live[root] = tiles[column, root], False
         if is_operator:
-            task.live[1 - side, column] = False
+            work.live[1 - side, column] = False
         else:
-            _drop_qubit(blocks, costs, task.pairs, column, root)
+            _drop_qubit(tiles, costs, work.pairs, column, root)
         remaining -= 1
     return remaining
 
 
 def _eliminate(
-    blocks: np.ndarray,
+    tiles: np.ndarray,
     pairs: int,
     device: Device,
     seeds: tuple[int, int],
     permute: bool,
     once: bool,
 ) -> tuple[Reduction, np.ndarray]:
-    """The reduction, and the block left on each qubit. A second seed other than 0 adds noise."""
-    qubits, is_complete, distances = device.size, bool(device.is_complete), device.distances
-    terrain = Terrain(is_complete, device.coupled, distances, np.argsort(-distances, kind="stable"))
+    """The reduction, and the tile left on each qubit. A second seed other than 0 adds noise."""
+    qubits, graph, scratch = device.size, Graph.of(device), Scratch.of(*tiles.shape)
     # With a free layout the outputs' wires are known only at the end, so no edge is sure there.
-    sides = (0, 1) if pairs < qubits else (1, 2) if permute and not is_complete else (0, 2)
-    both, costs = np.empty((2, *blocks.shape), np.uint8), np.zeros((2, len(blocks)), np.int64)
-    both[0], live, left = blocks, np.ones((2, qubits), np.uint8), np.zeros(qubits, np.uint8)
-    noise = _NOISE if seeds[1] else 0.0
-    task = _Task(both, costs, live, left, pairs, sides, permute, noise, random_state(*seeds))
+    sides = (0, 1) if pairs < qubits else (1, 2) if permute and graph else (0, 2)
+    both, costs = np.empty((2, *tiles.shape), np.uint8), np.zeros((2, len(tiles)), np.int64)
+    both[0], live, left = tiles, np.ones((2, qubits), np.uint8), np.zeros(qubits, np.uint8)
+    noise, spare = _NOISE if seeds[1] else 0.0, np.zeros(max(tiles.shape), np.int64)
+    work = _Work(both, costs, live, left, pairs, sides, permute, noise, random_state(*seeds), spare)
     found, remaining = Reduction.none(both[0]), qubits
     while remaining:
         stop_if_cancelled()
         ops, sizes = np.empty((2, _STRETCH + 4 * qubits, 3), np.int32), np.zeros(2, np.int64)
-        remaining = _eliminate_in_place(task, terrain, 1 if once else _STRETCH, ops, sizes)
+        remaining = _eliminate_in_place(work, graph, scratch, 1 if once else _STRETCH, ops, sizes)
         found = found.then(Reduction(ops[1, : sizes[1]], both[0], ops[0, : sizes[0]]))
         if once:
             break
@@ -196,7 +231,7 @@ def _eliminate(
 
 
 def eliminate_columns(
-    blocks: np.ndarray,
+    tiles: np.ndarray,
     device: Device,
     seed: int,
     attempt: int,
@@ -208,12 +243,12 @@ def eliminate_columns(
 
     With `once`, it stops after the first column that takes a gate.
     """
-    return _eliminate(blocks, device.size, device, (seed, attempt), permute, once)[0]
+    return _eliminate(tiles, device.size, device, (seed, attempt), permute, once)[0]
 
 
 def eliminate_isometry(isometry: PauliTable, device: Device, seed: int, attempt: int) -> np.ndarray:
     inputs = len(isometry) - isometry.qubits
-    found, left = _eliminate(blocks_of(isometry), inputs, device, (seed, attempt), False, False)
+    found, left = _eliminate(tiles_of(isometry), inputs, device, (seed, attempt), False, False)
     return np.concatenate([one_qubit_layer(left), inverse_ops(found.output_gates)])
 
 
@@ -226,5 +261,5 @@ def eliminate_commutant(
     """
     order = np.random.default_rng((seed, attempt)).permutation(device.size)
     basis = gf2.null_space(np.stack([z[:, order], x[:, order]], axis=2).reshape(len(x), -1))
-    blocks = (basis[:, 0::2] | basis[:, 1::2] << 1)[:, np.argsort(order)]
-    return _eliminate(blocks, 0, device, (seed, attempt), False, False)[0].output_gates
+    tiles = (basis[:, 0::2] | basis[:, 1::2] << 1)[:, np.argsort(order)]
+    return _eliminate(tiles, 0, device, (seed, attempt), False, False)[0].output_gates

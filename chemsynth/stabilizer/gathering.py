@@ -1,4 +1,4 @@
-"""Gathers one column of blocks onto one qubit, by the gates that leave the others cheapest."""
+"""Gathers one column of tiles onto one qubit, by the gates that leave the others cheapest."""
 
 from typing import NamedTuple
 
@@ -8,8 +8,9 @@ from chemsynth.core.gates import controlled, put_gate
 from chemsynth.core.jit import Word, helper
 from chemsynth.core.pauli import X, Y
 from chemsynth.core.random import random_below, random_fraction
-from chemsynth.stabilizer.blocks import AFTER, COST
-from chemsynth.stabilizer.trees import OUTSIDE, steiner_tree
+from chemsynth.core.records import record
+from chemsynth.stabilizer.tiles import AFTER, COST
+from chemsynth.stabilizer.trees import OUTSIDE, Graph, distance, steiner_tree
 
 # Enough to break ties, and too little to overrule the score.
 _JITTER = 1e-6
@@ -20,58 +21,38 @@ _SOFTENING = 4.0
 # The weight of the column being cleared, whose second string is paid for in full.
 _FOCUS = 4.0
 
+_MOVE = record(kind=np.int64, a=np.int64, b=np.int64)
 
-class Terrain(NamedTuple):
-    """What the kernels need of a device."""
 
-    is_complete: bool
-    coupled: np.ndarray
-    distances: np.ndarray
-    farthest: np.ndarray  # For each qubit, all qubits by falling distance from it.
+class Goal(NamedTuple):
+    """Bring `column` to the qubit `root`. The first `homes` columns must end on their own qubit."""
+
+    column: int
+    root: int
+    homes: int
+
+
+class Scratch(NamedTuple):
+    string: np.ndarray  # The letters that are being gathered.
+    parents: np.ndarray  # The tree along which they go.
+    span: np.ndarray  # The same for the whole column.
+    inner: np.ndarray  # What `_mark_inner` marks.
+    moves: np.ndarray
+    weights: np.ndarray  # What each tile's cost counts for.
+
+    @classmethod
+    def of(cls, columns: int, qubits: int) -> "Scratch":
+        parents, span = np.zeros((2, qubits), np.int64)
+        string, inner = np.zeros(qubits, np.uint8), np.zeros(qubits, np.bool_)
+        moves, weights = np.zeros(_BREADTH + 2 * qubits + 6, _MOVE), np.zeros((columns, qubits))
+        return cls(string, parents, span, inner, moves, weights)
 
 
 @helper
-def _change(blocks: np.ndarray, weights: np.ndarray, kind: int, a: int, b: int) -> float:
-    total = 0.0
-    for column in range(len(blocks)):
-        old_a, old_b = blocks[column, a], blocks[column, b]
-        total += weights[column, a] * (COST[AFTER[kind, old_a, old_b, 0]] - COST[old_a])
-        total += weights[column, b] * (COST[AFTER[kind, old_a, old_b, 1]] - COST[old_b])
-    return total
-
-
-@helper
-def _apply(blocks: np.ndarray, kind: int, a: int, b: int) -> None:
-    for column in range(len(blocks)):
-        old_a, old_b = blocks[column, a], blocks[column, b]
-        blocks[column, a] = AFTER[kind, old_a, old_b, 0]
-        blocks[column, b] = AFTER[kind, old_a, old_b, 1]
-
-
-@helper
-def _list_moves(
-    string: np.ndarray,
-    parents: np.ndarray,
-    coupled: np.ndarray,
-    leaf: int,
-    root_letter: int,
-    moves: np.ndarray,
-    size: int,
-) -> int:
-    """Adds the gates that clear `leaf`, or failing those, the gates that reach its parent."""
-    start, own = size, np.int64(string[leaf])
-    for other in range(len(string)):
-        if string[other] and coupled[leaf, other]:
-            for letter in range(X, Y + 1):
-                barred = parents[other] == other and root_letter != 0 and letter != root_letter
-                if letter != string[other] and not barred:
-                    size = put_gate(moves, size, controlled(own, letter), leaf, other)
-    if size == start:
-        for first in range(X, Y + 1):
-            for second in range(X, Y + 1):
-                if first != own:
-                    size = put_gate(moves, size, controlled(first, second), leaf, parents[leaf])
-    return size
+def _add_move(moves: np.ndarray, size: int, first: int, second: int, a: int, b: int) -> int:
+    move = moves[size]
+    move.kind, move.a, move.b = controlled(first, second), a, b
+    return size + 1
 
 
 @helper
@@ -86,127 +67,126 @@ def _mark_inner(string: np.ndarray, parents: np.ndarray, inner: np.ndarray) -> N
 
 
 @helper
-def _list_all_moves(
-    string: np.ndarray,
-    parents: np.ndarray,
-    inner: np.ndarray,
-    terrain: Terrain,
-    root_letter: int,
-    state: np.ndarray,
-    moves: np.ndarray,
-) -> Word:
-    """The moves of some leaves, none of which disturbs a `root_letter` on the root."""
-    _mark_inner(string, parents, inner)
-    count, offset = np.int64(0), random_below(state, len(string))
+def _list_moves(scratch: Scratch, graph: Graph | None, root_letter: int, offset: int) -> Word:
+    """Lists the gates that clear some leaves, or failing those, the gates that reach their parents.
+
+    None of them disturbs a `root_letter` on the root.
+    """
+    string, parents, moves, size = scratch.string, scratch.parents, scratch.moves, 0
+    _mark_inner(string, parents, scratch.inner)
     for step in range(len(string)):
-        leaf = (step + offset) % len(string)
-        if string[leaf] and not inner[leaf] and count < _BREADTH:
-            count = _list_moves(string, parents, terrain.coupled, leaf, root_letter, moves, count)
-    return count
+        leaf, start = (step + offset) % len(string), size
+        own = np.int64(string[leaf])
+        if not own or scratch.inner[leaf] or size >= _BREADTH:
+            continue
+        for other in range(len(string)):
+            if string[other] and distance(graph, leaf, other) == 1:
+                is_guarded = (parents[other] == other) & (root_letter != 0)
+                for letter in range(X, Y + 1):
+                    if letter != string[other] and (letter == root_letter or not is_guarded):
+                        size = _add_move(moves, size, own, letter, leaf, other)
+        for letters in range(9 if size == start else 0):
+            if X + letters // 3 != own:
+                size = _add_move(
+                    moves, size, X + letters // 3, X + letters % 3, leaf, parents[leaf]
+                )
+    return size
 
 
 @helper
-def _choose_move(
-    blocks: np.ndarray, weights: np.ndarray, moves: np.ndarray, count: int, state: np.ndarray
-) -> int:
+def _best_move(
+    tiles: np.ndarray, weights: np.ndarray, moves: np.ndarray, count: int, state: np.ndarray
+) -> Word:
     best, least = 0, np.inf
-    for move in range(count):
-        change = _change(blocks, weights, moves[move, 0], moves[move, 1], moves[move, 2])
+    for index in range(count):
+        kind, a, b, change = moves[index].kind, moves[index].a, moves[index].b, 0.0
+        for column in range(len(tiles)):
+            old_a, old_b = tiles[column, a], tiles[column, b]
+            change += weights[column, a] * (COST[AFTER[kind, old_a, old_b, 0]] - COST[old_a])
+            change += weights[column, b] * (COST[AFTER[kind, old_a, old_b, 1]] - COST[old_b])
         change += _JITTER * random_fraction(state)
         if change < least:
-            best, least = move, change
+            best, least = index, change
     return best
 
 
 @helper
-def _letter(block: int, halves: int) -> int:
-    """The product of a block's low letter (1), its high letter (2), or both (3)."""
-    return (block & 3) * (halves & 1) ^ (block >> 2) * (halves >> 1)
+def _apply(tiles: np.ndarray, kind: int, a: int, b: int) -> None:
+    for column in range(len(tiles)):
+        old_a, old_b = tiles[column, a], tiles[column, b]
+        tiles[column, a] = AFTER[kind, old_a, old_b, 0]
+        tiles[column, b] = AFTER[kind, old_a, old_b, 1]
 
 
 @helper
 def _read(own: np.ndarray, halves: int, string: np.ndarray) -> None:
+    """The product of each tile's low letter (1), its high letter (2), or both (3)."""
     for qubit in range(len(own)):
-        string[qubit] = _letter(np.int64(own[qubit]), halves)
+        string[qubit] = (own[qubit] & 3) * (halves & 1) ^ (own[qubit] >> 2) * (halves >> 1)
 
 
 @helper
 def _plan(
-    string: np.ndarray, root: int, terrain: Terrain, live: np.ndarray, parents: np.ndarray
+    string: np.ndarray, root: int, graph: Graph | None, live: np.ndarray, parents: np.ndarray
 ) -> int:
     """Fills in a tree for gathering `string`, and returns about how many gates that takes."""
     gates = 0 if string[root] else 2
     for qubit in range(len(string)):
         parents[qubit] = root
         gates += string[qubit] != 0
-    if not terrain.is_complete:
-        gates += 2 * steiner_tree(terrain.coupled, live, string, root, parents)
+    if graph is not None:
+        gates += 2 * steiner_tree(graph, live, string, root, parents)
     return gates
 
 
 @helper
-def _weigh(costs: np.ndarray, homes: int, distances: np.ndarray) -> np.ndarray:
-    """What each block's cost counts for. A block where its column must end counts in reverse."""
-    weights = np.zeros((len(costs), len(distances)))
+def _weigh(costs: np.ndarray, homes: int, graph: Graph | None, weights: np.ndarray) -> None:
+    """A tile where its column must end counts in reverse."""
     for column in range(len(costs)):
-        for qubit in range(len(distances)):
-            reach = 1 if column >= homes else -1 if qubit == column else distances[column, qubit]
+        for qubit in range(weights.shape[1]):
+            reach = 1
+            if column < homes:
+                reach = -1 if qubit == column else distance(graph, column, qubit)
             weights[column, qubit] = reach / (costs[column] + _SOFTENING)
-    return weights
-
-
-@helper
-def _focus(own: np.ndarray, span: np.ndarray, inner: np.ndarray, weights: np.ndarray) -> None:
-    """Weighs the column being cleared. A gap on the way to the root would have to be filled."""
-    _mark_inner(own, span, inner)
-    for qubit in range(len(own)):
-        weights[qubit] = -_FOCUS if inner[qubit] else _FOCUS
 
 
 @helper
 def gather_in_place(
-    blocks: np.ndarray,
+    tiles: np.ndarray,
     costs: np.ndarray,
-    column: int,
-    root: int,
-    homes: int,
-    terrain: Terrain,
     live: np.ndarray,
+    goal: Goal,
+    graph: Graph | None,
+    scratch: Scratch,
     state: np.ndarray,
     ops: np.ndarray,
-) -> Word:
-    """Brings `column` to `root`, one string after the other; fills `ops` and returns their number.
-
-    `costs` are by column. The first `homes` columns must end on the qubit of their own number.
-    """
-    qubits, weights = blocks.shape[1], _weigh(costs, homes, terrain.distances)
-    string, inner = np.zeros(qubits, np.uint8), np.zeros(qubits, np.bool_)
-    parents, moves = np.zeros(qubits, np.int64), np.zeros((_BREADTH + 2 * qubits + 6, 3), np.int32)
-    span = np.zeros(qubits, np.int64)
-    _plan(blocks[column], root, terrain, live, span)
-    first, fewest, root_letter, size = 1, 4 * qubits, np.int64(0), np.int64(0)
+    size: int,
+) -> int:
+    """Gathers one string after the other. Writes `ops` from row `size` on; returns the size."""
+    own, root, string, weights = tiles[goal.column], goal.root, scratch.string, scratch.weights
+    _weigh(costs, goal.homes, graph, weights)
+    _plan(own, root, graph, live, scratch.span)
+    first, fewest, root_letter = 1, 4 * len(own), 0
     for halves in range(1, 4):
-        _read(blocks[column], halves, string)
-        gates = _plan(string, root, terrain, live, parents)
+        _read(own, halves, string)
+        gates = _plan(string, root, graph, live, scratch.parents)
         if gates < fewest and (string[root] or gates > 2):
             first, fewest = halves, gates
     # Of a lone string, halves 1 and 3 are the string itself, and the second pass finds no work.
     for halves in (first, first % 3 + 1):
-        _read(blocks[column], halves, string)
-        _plan(string, root, terrain, live, parents)
+        _read(own, halves, string)
+        _plan(string, root, graph, live, scratch.parents)
         while True:
-            count = _list_all_moves(string, parents, inner, terrain, root_letter, state, moves)
+            count = _list_moves(scratch, graph, root_letter, random_below(state, len(own)))
             if count == 0:
                 break
-            _focus(blocks[column], span, inner, weights[column])
-            best = _choose_move(blocks, weights, moves, count, state)
-            kind, a, b = (
-                np.int64(moves[best, 0]),
-                np.int64(moves[best, 1]),
-                np.int64(moves[best, 2]),
-            )
-            size = put_gate(ops, size, kind, a, b)
-            _apply(blocks, kind, a, b)
-            _read(blocks[column], halves, string)
+            # A gap on the way to the root would have to be filled.
+            _mark_inner(own, scratch.span, scratch.inner)
+            for qubit in range(len(own)):
+                weights[goal.column, qubit] = -_FOCUS if scratch.inner[qubit] else _FOCUS
+            move = scratch.moves[_best_move(tiles, weights, scratch.moves, count, state)]
+            size = put_gate(ops, size, move.kind, move.a, move.b)
+            _apply(tiles, move.kind, move.a, move.b)
+            _read(own, halves, string)
         root_letter = np.int64(string[root])
     return size

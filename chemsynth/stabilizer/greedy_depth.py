@@ -7,9 +7,9 @@ import numpy as np
 from chemsynth.core.gates import as_ops, put_gate
 from chemsynth.core.jit import Word, helper, kernel
 from chemsynth.core.threads import stop_if_cancelled
-from chemsynth.stabilizer.blocks import Reduction
 from chemsynth.stabilizer.greedy import reduce_fully, reduction_of
 from chemsynth.stabilizer.scores import (
+    Gate,
     Scorer,
     apply_gate_in_place,
     gate_change,
@@ -17,6 +17,7 @@ from chemsynth.stabilizer.scores import (
     measure,
     score_products,
 )
+from chemsynth.stabilizer.tiles import Reduction
 
 # Layers without a new lowest potential after which the search counts as stalled.
 _PATIENCE = 3
@@ -43,9 +44,9 @@ def _match(gains: np.ndarray, mates: np.ndarray) -> None:
 
 @helper
 def _best_gates(
-    scorer: Scorer, count: int, busy: np.ndarray, gains: np.ndarray, gates: np.ndarray
+    scorer: Scorer, count: int, busy: np.ndarray, gains: np.ndarray, ends: np.ndarray
 ) -> None:
-    """Fills in the best of the nine gates on each two free qubits, and what it gains."""
+    """The best of the nine gates on each two free qubits; `ends[a, b]` is its image on `a`."""
     live, changes = scorer.live, scorer.changes
     for first in range(count):
         for second in range(first - first % 3):
@@ -53,7 +54,7 @@ def _best_gates(
             gain = 0.0 if busy[a] or busy[b] else -gate_change(changes, first, second)
             if gain > gains[a, b]:
                 gains[a, b] = gains[b, a] = gain
-                gates[a, b] = gates[b, a] = live[first] << 16 | live[second]
+                ends[a, b], ends[b, a] = live[first], live[second]
 
 
 @kernel
@@ -64,10 +65,10 @@ def _add_layer_in_place(
     qubits, size = len(moves), np.int64(0)
     busy, mates = np.zeros(qubits, np.bool_), np.zeros(qubits, np.int64)
     for remaining in range(_REFRESHES, 0, -1):
-        gains, gates = np.zeros((qubits, qubits)), np.zeros((qubits, qubits), np.int64)
+        gains, ends = np.zeros((qubits, qubits)), np.zeros((qubits, qubits), np.int64)
         measure(images, scorer)
         count = score_products(images, scorer, side)
-        _best_gates(scorer, count, busy, gains, gates)
+        _best_gates(scorer, count, busy, gains, ends)
         _match(gains, mates)
         for _ in range(max(count // 6 - size, 1) // remaining + 1):
             best, most = -1, 0.0
@@ -75,29 +76,30 @@ def _add_layer_in_place(
                 if not busy[qubit] and gains[qubit, mates[qubit]] > most:
                     best, most = qubit, gains[qubit, mates[qubit]]
             if best >= 0:
-                gate, busy[best], busy[mates[best]] = gates[best, mates[best]], True, True
-                apply_gate_in_place(images, side, gate >> 16, gate & 0xFFFF)
-                size = put_gate(moves, size, side, gate >> 16, gate & 0xFFFF)
+                a, b = max(best, mates[best]), min(best, mates[best])
+                gate, busy[a], busy[b] = Gate(side, ends[a, b], ends[b, a]), True, True
+                apply_gate_in_place(images, gate)
+                size = put_gate(moves, size, side, gate.first, gate.second)
     return measure(images, scorer), size
 
 
-def _search_layers(blocks: np.ndarray, scorer: Scorer) -> Reduction:
-    images, layers = images_of(blocks), [as_ops()]
+def _search_layers(tiles: np.ndarray, scorer: Scorer) -> Reduction:
+    images, layers = images_of(tiles), [as_ops()]
     least, length = np.inf, 1
     while least > 0 and len(layers) < length + _PATIENCE:
         stop_if_cancelled()
         options = []
         for side in range(2):
-            trial, moves = images.copy(), np.empty((len(blocks), 3), np.int32)
+            trial, moves = images.copy(), np.empty((len(tiles), 3), np.int32)
             potential, size = _add_layer_in_place(trial, scorer, side, moves)
             options.append((potential, trial, moves[:size]))
         potential, images, moves = min(options, key=lambda option: option[0])
         layers.append(moves)
         if potential < least:
             least, length = potential, len(layers)
-    return reduction_of(blocks, np.concatenate(layers[:length]))
+    return reduction_of(tiles, np.concatenate(layers[:length]))
 
 
-def reduce_by_layers(blocks: np.ndarray, permute: bool, horizon: float) -> Reduction:
-    scorer = Scorer.of(len(blocks), permute, horizon)
-    return reduce_fully(blocks, partial(_search_layers, scorer=scorer), permute)
+def reduce_by_layers(tiles: np.ndarray, permute: bool, horizon: float) -> Reduction:
+    scorer = Scorer.of(len(tiles), permute, horizon)
+    return reduce_fully(tiles, partial(_search_layers, scorer=scorer), permute)

@@ -25,10 +25,10 @@ def _add_rows_in_place(matrix: np.ndarray, ops: np.ndarray) -> None:
         matrix[target] ^= matrix[source]
 
 
-def _clear_block_in_place(matrix: np.ndarray, rows: np.ndarray, pivots: np.ndarray) -> np.ndarray:
-    """CNOT gates that clear `matrix[rows, pivots]`, given that the pivots' block is invertible."""
-    block = gf2.multiply(matrix[rows][:, pivots], gf2.inverse(matrix[pivots][:, pivots]))
-    ops = matching.clear_bipartite(block)
+def _clear_corner_in_place(matrix: np.ndarray, rows: np.ndarray, pivots: np.ndarray) -> np.ndarray:
+    """CNOT gates that clear `matrix[rows, pivots]`, given that the pivots' own part is invertible."""
+    edges = gf2.multiply(matrix[rows][:, pivots], gf2.inverse(matrix[pivots][:, pivots]))
+    ops = matching.clear_bipartite(edges)
     # With Hadamard gates around the pivots' qubits, a CZ is a CNOT and their own CNOTs turn round.
     turned = (ops[:, 1] >= len(rows)) & ((ops[:, 2] >= len(rows)) | (ops[:, 0] == CZ))
     ops[turned, 1:], ops[:, 0] = ops[turned, :0:-1], CNOT
@@ -40,14 +40,14 @@ def _clear_block_in_place(matrix: np.ndarray, rows: np.ndarray, pivots: np.ndarr
 def _undo_linear(start: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Undoes the operator that takes each `Z_j` to the Z string in column `j` of `start`."""
     if len(start) <= LEAF:
-        blocks = np.ascontiguousarray(gf2.inverse(start) | start.T << 3)
-        found = (reduce_by_layers(blocks, False, horizon).circuit()[0] for horizon in _HORIZONS)
+        tiles = np.ascontiguousarray(gf2.inverse(start) | start.T << 3)
+        found = (reduce_by_layers(tiles, False, horizon).circuit()[0] for horizon in _HORIZONS)
         return inverse_ops(min(found, key=lambda ops: price(ops, len(start), "depth")))
     matrix, (fixes, order, _, _) = start.copy(), choose_pivots(start, rng)
     _add_rows_in_place(matrix, fixes)
     halves = np.array_split(order, 2)
-    parts = [fixes, _clear_block_in_place(matrix, halves[1], halves[0])]
-    parts.append(_clear_block_in_place(matrix, halves[0], halves[1]))
+    parts = [fixes, _clear_corner_in_place(matrix, halves[1], halves[0])]
+    parts.append(_clear_corner_in_place(matrix, halves[0], halves[1]))
     parts += [relabel_ops(_undo_linear(matrix[half][:, half], rng), half) for half in halves]
     return np.concatenate(parts)
 

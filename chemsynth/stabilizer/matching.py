@@ -133,14 +133,14 @@ def clear_graph(graph: np.ndarray, lower: np.ndarray) -> np.ndarray:
     return _clear(graph, lower, allowed)
 
 
-def clear_bipartite(block: np.ndarray) -> np.ndarray:
-    """Gates that clear the edges between the qubits of a block's rows and those of its columns.
+def clear_bipartite(edges: np.ndarray) -> np.ndarray:
+    """Gates that clear the `edges` between the qubits of the rows and those of the columns.
 
     The rows' qubits come first. CNOT gates stay within one part, and CZ gates join the two.
     """
-    rows, size = len(block), sum(block.shape)
+    rows, size = len(edges), sum(edges.shape)
     graph, part = np.zeros((size, size), np.uint8), np.arange(size) < rows
-    graph[:rows, rows:] = block
+    graph[:rows, rows:] = edges
     return _clear(graph | graph.T, graph[:, :0], part[:, None] == part)
 
 

@@ -10,7 +10,6 @@ from chemsynth.core.gates import two_qubit_count
 from chemsynth.core.options import Search
 from chemsynth.core.pauli import PauliTable
 from chemsynth.stabilizer import matching, syndrome
-from chemsynth.stabilizer.blocks import blocks_of
 from chemsynth.stabilizer.elimination import eliminate_columns
 from chemsynth.stabilizer.graph_form import Form
 from chemsynth.stabilizer.greedy_count import reduce_by_gates
@@ -18,6 +17,7 @@ from chemsynth.stabilizer.greedy_depth import reduce_by_layers
 from chemsynth.stabilizer.halving import LEAF, synthesize_by_halving
 from chemsynth.stabilizer.line import synthesize_on_path
 from chemsynth.stabilizer.lu_split import Clear, synthesize_by_split
+from chemsynth.stabilizer.tiles import tiles_of
 from chemsynth.stabilizer.tries import (
     PAPER_METHODS,
     Routed,
@@ -75,7 +75,7 @@ def path_tries(isometry: PauliTable, device: Device, search: Search) -> list[Try
 
 
 def _count_tries(tableau: PauliTable, gates: int, search: Search, permute: bool) -> list[Try]:
-    qubits, blocks = tableau.qubits, blocks_of(tableau)
+    qubits, tiles = tableau.qubits, tiles_of(tableau)
     is_dense = gates > _DENSE * qubits**2
     width = min(search.effort * min(_BEAM_WORK / (gates * qubits**2), _WIDTH), _WIDEST)
     if width < _NARROWEST:
@@ -83,18 +83,18 @@ def _count_tries(tableau: PauliTable, gates: int, search: Search, permute: bool)
     horizons = (_DENSE_HORIZONS if is_dense else _SPARSE_HORIZONS)[: 2 if width >= 1 else 1]
 
     def run(horizon: float) -> Routed:
-        return reduce_by_gates(blocks, permute, horizon, max(round(width / 2), 1)).circuit()
+        return reduce_by_gates(tiles, permute, horizon, max(round(width / 2), 1)).circuit()
 
     return [partial(run, horizon) for horizon in horizons]
 
 
 def _depth_tries(tableau: PauliTable, gates: int, search: Search, permute: bool) -> list[Try]:
-    qubits, blocks = tableau.qubits, blocks_of(tableau)
+    qubits, tiles = tableau.qubits, tiles_of(tableau)
     low, high = _DENSE_LAYER_HORIZONS if gates > _DENSE * qubits**2 else _SPARSE_LAYER_HORIZONS
 
     def by_layers(attempt: int) -> Routed:
         spread = generator(search, attempt).random() if attempt else 0.5
-        return reduce_by_layers(blocks, permute, low * (high / low) ** spread).circuit()
+        return reduce_by_layers(tiles, permute, low * (high / low) ** spread).circuit()
 
     def by_halving(attempt: int) -> Routed:
         return synthesize_by_halving(Form.of(tableau), generator(search, attempt)), np.arange(
@@ -116,7 +116,7 @@ def synthesize_operator(
     Output qubit `q` ends on wire `layout[q]`, which is `q` unless `permute` is set. The paper's
     two methods need every pair coupled; other devices get greedy elimination whatever the method.
     """
-    qubits, blocks = device.size, blocks_of(tableau)
+    qubits, tiles = device.size, tiles_of(tableau)
     if device.is_complete and search.method in PAPER_METHODS:
         return best_of(split_tries(tableau, search, permute), qubits, search)
 
@@ -124,7 +124,7 @@ def synthesize_operator(
         # Off all-to-all, a free layout confines the gates to one side, so try a fixed one too.
         is_free = permute and (device.is_complete or attempt % 2 == 0)
         used = device_for(device, attempt // 2)
-        return eliminate_columns(blocks, used, search.seed, attempt, is_free).circuit()
+        return eliminate_columns(tiles, used, search.seed, attempt, is_free).circuit()
 
     first = eliminate(0)
     gates = two_qubit_count(first[0])

@@ -15,12 +15,15 @@ import numpy as np
 from chemsynth.core.bits import bit_mask, pack, popcount
 from chemsynth.core.jit import Word, helper
 from chemsynth.core.pauli import X
-from chemsynth.stabilizer.blocks import inverse_blocks
+from chemsynth.stabilizer.tiles import inverse_tiles
 
 # An image ranks by its own cost times this, plus the costs of the two others of its qubit.
 _OWN_SHARE = 8
 # Weights of far images are rounded to three bits, since each bit takes three more popcounts.
 _TOP_LEVEL = 7
+# One vector sums two counts: a product's own weight, and above it that of the far images.
+_FAR_SHIFT = 16
+_OWN_MASK = (1 << _FAR_SHIFT) - 1
 
 
 class Scorer(NamedTuple):
@@ -31,7 +34,8 @@ class Scorer(NamedTuple):
     discounts: np.ndarray  # By rank.
     costs: np.ndarray  # By side and image.
     keys: np.ndarray  # What each image ranks by.
-    table: np.ndarray  # The potential of one more image, by its key.
+    counts: np.ndarray  # The images of each key.
+    worths: np.ndarray  # The potential of one more image, by its key.
     live: np.ndarray  # The unfinished images of the side last scored.
     changes: np.ndarray  # For two places in `live`, what multiplying the first by the second does.
 
@@ -42,15 +46,16 @@ class Scorer(NamedTuple):
         homes = pack(np.eye(qubits, dtype=np.uint8).repeat(3, axis=0) * (not permute)).T.copy()
         discounts = np.exp(-np.arange(2 * count + 1) / (6 * horizon))
         costs, keys = np.zeros((2, 2, count), np.int64)
-        table, changes = np.zeros((_OWN_SHARE + 2) * (qubits + 2)), np.zeros((count, count + 1))
+        counts = np.zeros((_OWN_SHARE + 2) * (qubits + 2), np.int64)
+        worths, changes = np.zeros(len(counts)), np.zeros((count, count + 1))
         live = np.zeros(count, np.int64)
-        return cls(homes, int(permute), discounts, costs, keys, table, live, changes)
+        return cls(homes, int(permute), discounts, costs, keys, counts, worths, live, changes)
 
 
-def images_of(blocks: np.ndarray) -> np.ndarray:
-    lines = np.stack([inverse_blocks(blocks), blocks])
-    letters = np.stack([lines & 3, lines >> 2, lines & 3 ^ lines >> 2], axis=2)
-    letters = letters.reshape(2, 3 * len(blocks), len(blocks))
+def images_of(tiles: np.ndarray) -> np.ndarray:
+    sides = np.stack([inverse_tiles(tiles), tiles])
+    letters = np.stack([sides & 3, sides >> 2, sides & 3 ^ sides >> 2], axis=2)
+    letters = letters.reshape(2, 3 * len(tiles), len(tiles))
     return np.ascontiguousarray(pack(np.stack([letters & 1, letters >> 1], axis=1)).swapaxes(2, 3))
 
 
@@ -60,9 +65,17 @@ def _sibling(image: int) -> int:
     return image - 2 if image % 3 == 2 else image + 1
 
 
+class Gate(NamedTuple):
+    """The controlled-Pauli gate on the letters of two images of one side."""
+
+    side: int
+    first: int
+    second: int
+
+
 @helper
-def apply_gate_in_place(images: np.ndarray, side: int, first: int, second: int) -> None:
-    """Applies the controlled-Pauli gate on the letters of two images."""
+def apply_gate_in_place(images: np.ndarray, gate: Gate) -> None:
+    side, first, second = gate
     for one, other in ((first, second), (second, first)):
         for image in (_sibling(one), _sibling(_sibling(one))):
             for word in range(images.shape[2]):
@@ -85,10 +98,10 @@ def apply_gate_in_place(images: np.ndarray, side: int, first: int, second: int) 
 
 @helper
 def measure(images: np.ndarray, scorer: Scorer) -> float:
-    """Returns the potential, and fills in the scorer's costs, keys and table."""
-    costs, keys, table, homes = scorer.costs, scorer.keys, scorer.table, scorer.homes
-    for key in range(len(table)):
-        table[key] = 0
+    """Returns the potential, and fills in the scorer's costs, keys and worths."""
+    costs, keys, counts, homes = scorer.costs, scorer.keys, scorer.counts, scorer.homes
+    for key in range(len(counts)):
+        counts[key] = 0
     for side in range(2):
         for image in range(costs.shape[1]):
             cost = -scorer.least
@@ -97,27 +110,29 @@ def measure(images: np.ndarray, scorer: Scorer) -> float:
                 cost += popcount(support ^ homes[word, image])
             costs[side, image] = cost
         for first in range(0, costs.shape[1], 3):
-            line = costs[side, first] + costs[side, first + 1] + costs[side, first + 2]
+            of_qubit = costs[side, first] + costs[side, first + 1] + costs[side, first + 2]
             for image in range(first, first + 3):
-                keys[side, image] = line + (_OWN_SHARE - 1) * costs[side, image]
-                table[keys[side, image]] += 1
+                keys[side, image] = of_qubit + (_OWN_SHARE - 1) * costs[side, image]
+                counts[keys[side, image]] += 1
     potential, climbed, rank = 0.0, 0.0, 0
-    for key in range(len(table)):
-        for _ in range(np.int64(table[key])):
+    for key in range(len(counts)):
+        for _ in range(counts[key]):
             potential += scorer.discounts[rank] * key
             rank += 1
-        table[key] = climbed
+        scorer.worths[key] = climbed
         climbed += scorer.discounts[rank]
     return potential
 
 
 @helper
-def _weigh(keys: np.ndarray, table: np.ndarray, planes: np.ndarray) -> tuple[float, float]:
+def _weigh(keys: np.ndarray, worths: np.ndarray, planes: np.ndarray) -> tuple[float, float]:
     """Writes what a letter more costs each image, as `base + step · (its bits in planes)`."""
     slopes, base, top = np.zeros(len(keys)), np.inf, 0.0
     for image in range(len(keys)):
         if keys[image]:
-            slopes[image] = (table[keys[image] + 1] - table[keys[image] - 1]) * (_OWN_SHARE + 2) / 2
+            slopes[image] = (
+                (worths[keys[image] + 1] - worths[keys[image] - 1]) * (_OWN_SHARE + 2) / 2
+            )
             base, top = min(base, slopes[image]), max(top, slopes[image])
     step = (top - base) / _TOP_LEVEL
     for image in range(len(keys)):
@@ -135,20 +150,28 @@ def _weighted(clashes: Word, planes: Word) -> Word:
 
 
 @helper
-def score_products(images: np.ndarray, scorer: Scorer, side: int) -> int:
-    """After `measure`, fills in the scorer's `live` and `changes`; returns how many are live."""
-    live, changes, table, words = scorer.live, scorer.changes, scorer.table, images.shape[2]
-    # Blank images at the end give the unchanged score, and fill the last vector of the loop.
-    packed, count = np.zeros((2, words, len(live) + 16), np.uint64), 0
-    for image in range(len(live)):
+def _pack_live(images: np.ndarray, scorer: Scorer, side: int, packed: np.ndarray) -> int:
+    """Lists the unfinished images in the scorer, copies them to `packed`, and counts them."""
+    count = 0
+    for image in range(len(scorer.live)):
         if scorer.keys[side, image]:
-            for word in range(words):
+            for word in range(images.shape[2]):
                 packed[0, word, count] = images[side, 0, word, image]
                 packed[1, word, count] = images[side, 1, word, image]
-            live[count] = image
+            scorer.live[count] = image
             count += 1
+    return count
+
+
+@helper
+def score_products(images: np.ndarray, scorer: Scorer, side: int) -> int:
+    """After `measure`, fills in the scorer's `live` and `changes`; returns how many are live."""
+    live, changes, worths, words = scorer.live, scorer.changes, scorer.worths, images.shape[2]
+    # Blank images at the end give the unchanged score, and fill the last vector of the loop.
+    packed = np.zeros((2, words, len(live) + 16), np.uint64)
+    count = _pack_live(images, scorer, side, packed)
     planes, tallies = np.zeros((words, 3, 3), np.uint64), np.zeros(len(live) + 16, np.int64)
-    base, step = _weigh(scorer.keys[1 - side], table, planes)
+    base, step = _weigh(scorer.keys[1 - side], worths, planes)
     for target in range(count):
         for word in range(words):
             own_x, own_z = packed[0, word, target], packed[1, word, target]
@@ -160,13 +183,14 @@ def score_products(images: np.ndarray, scorer: Scorer, side: int) -> int:
                 x, z = packed[0, word, source] ^ own_x, packed[1, word, source] ^ own_z
                 weighted = _weighted(z ^ home, for_x) + _weighted(x ^ home, for_z)
                 weighted += _weighted(x ^ z ^ home, for_y)
-                tally = popcount((x | z) ^ home) + (weighted << 16)
+                tally = popcount((x | z) ^ home) + (weighted << _FAR_SHIFT)
                 tallies[source] = tally + (tallies[source] if word else 0)
         cost, key = scorer.costs[side, live[target]] + scorer.least, scorer.keys[side, live[target]]
         for source in range(count):
-            growth = (tallies[source] & 0xFFFF) - cost
-            own = table[np.uint64(max(key + _OWN_SHARE * growth, 0))] - table[key]
-            far = base * growth + step / 2 * ((tallies[source] >> 16) - (tallies[count] >> 16))
+            growth = (tallies[source] & _OWN_MASK) - cost
+            own = worths[np.uint64(max(key + _OWN_SHARE * growth, 0))] - worths[key]
+            gained = (tallies[source] >> _FAR_SHIFT) - (tallies[count] >> _FAR_SHIFT)
+            far = base * growth + step / 2 * gained
             changes[target, source] = own * (1 + 2 / _OWN_SHARE) + far
     return count
 

@@ -34,14 +34,14 @@ _WIDEST = 128
 _LARGE = 64
 
 
-class _Beam(NamedTuple):
+class _Circuits(NamedTuple):
     ops: np.ndarray
     lengths: np.ndarray
     letters: np.ndarray  # By qubit, the letter whose row has been cleared; 0 before its turn.
     scores: np.ndarray
 
     @classmethod
-    def empty(cls, width: int, qubits: int, room: int) -> "_Beam":
+    def empty(cls, width: int, qubits: int, room: int) -> "_Circuits":
         ops, letters = np.empty((width, room, 3), np.int32), np.zeros((width, qubits), np.int64)
         return cls(ops, np.zeros(width, np.int64), letters, np.full(width, np.inf))
 
@@ -115,8 +115,8 @@ def _extend(
     linear: bool,
     descents: int,
     state: np.ndarray,
-    beam: _Beam,
-    children: _Beam,
+    beam: _Circuits,
+    children: _Circuits,
 ) -> None:
     """Adds one of the first `eligible` qubits to each circuit, and keeps the best results."""
     qubits, words = owned.shape
@@ -182,7 +182,7 @@ def _search(
     descents = max(int(work / width), 1)
     rows = pack(np.stack([x, z, x, x ^ z], axis=1))
     owned = pack(owners == np.arange(qubits)[:, None])
-    beam, children = (_Beam.empty(width, qubits, x.size) for _ in range(2))
+    beam, children = (_Circuits.empty(width, qubits, x.size) for _ in range(2))
     beam.scores[0] = 0
     start = ordered if linear else 0
     beam.letters[0, :start] = Z

@@ -13,7 +13,7 @@ from chemsynth.uccsd.excitations import ABSENT, flipped_modes
 from chemsynth.uccsd.general import is_worth_searching, searched_skeleton
 from chemsynth.uccsd.mode_orders import ranks_by, symmetry_classes
 from chemsynth.uccsd.pairs.schedule import Style, pair_body
-from chemsynth.uccsd.shortcuts import tie_phases
+from chemsynth.uccsd.shortcuts import tie_tiers
 from chemsynth.uccsd.star.schedule import StarPlanner
 
 # A shallower circuit may have at most this many times the gates of the shortest one.
@@ -85,8 +85,8 @@ def _other_frames(blueprint: Blueprint) -> list[Skeleton]:
         partial(_star, blueprint, ranks, blueprint.search.budget(usual), attempt)
         for attempt, ranks in enumerate(distinct, start=1)
     ]
-    phases = tie_phases(blueprint, paired_first=True)
-    tries += [partial(_pairs, blueprint, own, phases, Style(side, 20, 1)) for side in (0, 1)]
+    tiers = tie_tiers(blueprint, paired_first=True)
+    tries += [partial(_pairs, blueprint, own, tiers, Style(side, 20, 1)) for side in (0, 1)]
     return thread_map(lambda attempt: attempt(), tries)
 
 
@@ -102,18 +102,18 @@ def _side_by_side(blueprint: Blueprint) -> list[Skeleton]:
     tries = [(ranks, Style(*style)) for style in styles for ranks in (np.arange(far), other)]
     usual = min(_SCHEDULES, _SCHEDULED_IN_ALL / len(members))
     count = blueprint.search.budget(len(tries) if blueprint.device.size <= _SMALL else usual)
-    phases = tie_phases(blueprint, paired_first=False)
-    return [_pairs(blueprint, ranks, phases, style) for ranks, style in tries[:count]]
+    tiers = tie_tiers(blueprint, paired_first=False)
+    return [_pairs(blueprint, ranks, tiers, style) for ranks, style in tries[:count]]
 
 
 def _star(blueprint: Blueprint, ranks: np.ndarray, moves: int, attempt: int) -> Skeleton:
     planner = StarPlanner(blueprint, ranks)
     if blueprint.sequence is None:
-        sequence = planner.path(tie_phases(blueprint, paired_first=False), moves, attempt)
+        sequence = planner.path(tie_tiers(blueprint, paired_first=False), moves, attempt)
     else:
         sequence = np.array(blueprint.sequence)
     return closed(planner.body(sequence), blueprint)
 
 
-def _pairs(blueprint: Blueprint, ranks: np.ndarray, phases: np.ndarray, style: Style) -> Skeleton:
-    return closed(pair_body(blueprint, ranks, phases, style), blueprint)
+def _pairs(blueprint: Blueprint, ranks: np.ndarray, tiers: np.ndarray, style: Style) -> Skeleton:
+    return closed(pair_body(blueprint, ranks, tiers, style), blueprint)

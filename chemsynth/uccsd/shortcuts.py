@@ -15,11 +15,11 @@ from chemsynth.uccsd.excitations import ABSENT, flipped_modes, incidence
 NOTHING_KNOWN = 1  # Of the products of an excitation's modes, only the empty one.
 
 
-def tie_phases(blueprint: Blueprint, *, paired_first: bool = True) -> np.ndarray:
-    """A phase for each excitation, such that running them phase by phase saves the most controls.
+def tie_tiers(blueprint: Blueprint, *, paired_first: bool = True) -> np.ndarray:
+    """A tier for each excitation, such that running them tier by tier saves the most controls.
 
-    Phase 1 keeps alpha and beta tied in each occupied orbital, or in each virtual one if more
-    doubles do that. Phase 2 is the rest. With `paired_first`, phase 0 keeps both sides tied.
+    Tier 1 keeps alpha and beta tied in each occupied orbital, or in each virtual one if more
+    doubles do that. Tier 2 is the rest. With `paired_first`, tier 0 keeps both sides tied.
     """
     slots = blueprint.slots
     if not blueprint.shortcuts or blueprint.occupied is None:
@@ -55,12 +55,12 @@ def known_in_order(blueprint: Blueprint, sequence: np.ndarray) -> np.ndarray:
     return known_products(members, blueprint.modes, np.arange(len(sequence)))
 
 
-def known_by_phase(blueprint: Blueprint, phases: np.ndarray) -> np.ndarray:
-    """`known_products` for each excitation, whatever the order within its phase."""
-    known = np.full(len(phases), NOTHING_KNOWN)
+def known_by_tier(blueprint: Blueprint, tiers: np.ndarray) -> np.ndarray:
+    """`known_products` for each excitation, whatever the order within its tier."""
+    known = np.full(len(tiers), NOTHING_KNOWN)
     if blueprint.shortcuts and blueprint.occupied is not None:
-        sequence = np.argsort(phases, kind="stable")
-        ends = np.searchsorted(phases[sequence], phases[sequence], side="right") - 1
+        sequence = np.argsort(tiers, kind="stable")
+        ends = np.searchsorted(tiers[sequence], tiers[sequence], side="right") - 1
         members = flipped_modes(blueprint.slots)[sequence]
         known[sequence] = known_products(members, blueprint.modes, ends)
     return known

@@ -7,17 +7,18 @@ import pytest
 from chemsynth.core import gf2
 from chemsynth.core.bits import pack
 from chemsynth.core.conjugation import conjugated
+from chemsynth.core.device import Device
 from chemsynth.core.gates import CZ, as_ops, is_two_qubit, two_qubit_depth
 from chemsynth.core.jit import kernel
 from chemsynth.core.pauli import PauliTable
 from chemsynth.core.random import random_state
 from chemsynth.stabilizer import matching, syndrome
-from chemsynth.stabilizer.blocks import AFTER, blocks_of, inverse_blocks
 from chemsynth.stabilizer.blossom import SINGLE, match_in_place
 from chemsynth.stabilizer.complementation import thin_in_place
 from chemsynth.stabilizer.decoding import decode
-from chemsynth.stabilizer.scores import apply_gate_in_place, images_of
-from chemsynth.stabilizer.trees import OUTSIDE, mark_ends, steiner_tree
+from chemsynth.stabilizer.scores import Gate, apply_gate_in_place, images_of
+from chemsynth.stabilizer.tiles import AFTER, inverse_tiles, tiles_of
+from chemsynth.stabilizer.trees import OUTSIDE, Graph, count_degrees, steiner_tree
 from tests.clifford_cases import random_isometry, random_tableau
 from tests.oracles import SIZES, stim_strings, stim_tableau
 
@@ -29,7 +30,7 @@ def run_match(edges, mates):
 
 @kernel
 def run_gate(images, side, first, second):
-    apply_gate_in_place(images, side, first, second)
+    apply_gate_in_place(images, Gate(side, first, second))
 
 
 def adjacency(graph):
@@ -107,24 +108,24 @@ def test_local_complementation_makes_a_star_of_a_complete_graph():
 @pytest.mark.parametrize("qubits", [2, 63, 64, 65, 129])
 def test_a_gate_updates_both_sides_of_the_packed_images(qubits):
     tableau, rng = random_isometry(0, qubits), np.random.default_rng(1)
-    images, blocks = images_of(blocks_of(tableau)), blocks_of(tableau)
+    images, tiles = images_of(tiles_of(tableau)), tiles_of(tableau)
     for _ in range(30):
         (a, b), (first, second) = rng.permutation(qubits)[:2], rng.integers(1, 4, size=2)
         kind = 4 * first + second
         run_gate(images, 0, 3 * a + first - 1, 3 * b + second - 1)
-        blocks[:, [a, b]] = AFTER[kind, blocks[:, a], blocks[:, b]]
+        tiles[:, [a, b]] = AFTER[kind, tiles[:, a], tiles[:, b]]
         tableau = conjugated(tableau, as_ops([(kind, a, b)]))
-    assert np.array_equal(blocks, blocks_of(tableau))
-    assert np.array_equal(images, images_of(blocks))
+    assert np.array_equal(tiles, tiles_of(tableau))
+    assert np.array_equal(images, images_of(tiles))
 
 
-def test_inverse_blocks_agree_with_stim():
-    def blocks(tableau):
+def test_inverse_tiles_agree_with_stim():
+    def tiles(tableau):
         x2x, x2z, z2x, z2z = (part.astype(np.uint8) for part in tableau.to_numpy()[:4])
         return x2x | x2z << 1 | z2x << 2 | z2z << 3
 
     tableau = random_tableau(0, 9)
-    assert np.array_equal(inverse_blocks(blocks(tableau)), blocks(tableau.inverse()))
+    assert np.array_equal(inverse_tiles(tiles(tableau)), tiles(tableau.inverse()))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -133,15 +134,15 @@ def test_trees_join_what_is_wanted_and_leaves_may_go(seed):
         nx.connected_watts_strogatz_graph(20, 3, 0.4, seed=seed),
         np.random.default_rng(seed),
     )
-    coupled, live, parents = adjacency(graph) == 1, np.ones(20, np.uint8), np.zeros(20, np.int64)
+    terrain = Graph.of(Device(adjacency(graph) == 1, tuple(graph), None))
+    live, parents = np.ones(20, np.uint8), np.zeros(20, np.int64)
     wanted = (rng.random(20) < 0.3).astype(np.uint8)
     wanted[0] = 1
-    spare = steiner_tree(coupled, live, wanted, 0, parents)
+    spare = steiner_tree(terrain, live, wanted, 0, parents)
     members = np.flatnonzero(parents != OUTSIDE)
     tree = nx.Graph([(member, parents[member]) for member in members[1:]])
     assert nx.is_tree(tree) and all(graph.has_edge(*edge) for edge in tree.edges)
     assert set(np.flatnonzero(wanted)) <= set(tree) and spare == len(tree) - wanted.sum()
-    marks = np.zeros(20, np.bool_)
-    mark_ends(coupled, live, seed, marks)
-    ends = set(np.flatnonzero(marks))
+    count_degrees(terrain, live, seed, parents)
+    ends = set(np.flatnonzero(terrain.notes["degree"] == 1))
     assert len(ends) > 1 and not ends & set(nx.articulation_points(graph))

@@ -6,10 +6,10 @@ from chemsynth.core.connectivity import resolve_device
 from chemsynth.core.device import Device
 from chemsynth.core.gates import CNOT, CZ, as_ops, two_qubit_count, two_qubit_depth
 from chemsynth.core.options import Search
-from chemsynth.stabilizer.blocks import blocks_of
 from chemsynth.stabilizer.greedy_count import reduce_by_gates
 from chemsynth.stabilizer.greedy_depth import reduce_by_layers
 from chemsynth.stabilizer.operators import synthesize_operator
+from chemsynth.stabilizer.tiles import tiles_of
 from tests.clifford_cases import assert_carries_out, random_isometry
 
 QUBITS = 14
@@ -63,8 +63,8 @@ def test_auto_is_shallower_than_matching(qubits):
 @pytest.mark.parametrize("permute", [False, True])
 def test_greedy_reductions_at_word_boundaries(qubits, permute):
     tableau = random_isometry(3, qubits, gates=qubits)
-    blocks = blocks_of(tableau)
-    for found in (reduce_by_gates(blocks, permute, 3, 2), reduce_by_layers(blocks, permute, 50)):
+    tiles = tiles_of(tableau)
+    for found in (reduce_by_gates(tiles, permute, 3, 2), reduce_by_layers(tiles, permute, 50)):
         ops, layout = found.circuit()
         assert_carries_out(ops, tableau, layout=layout)
         assert two_qubit_count(ops) <= qubits
@@ -72,8 +72,8 @@ def test_greedy_reductions_at_word_boundaries(qubits, permute):
 
 def test_a_stalled_greedy_reduction_still_ends():
     tableau = random_isometry(4, 24)
-    blocks = blocks_of(tableau)
-    for found in (reduce_by_gates(blocks, False, 1e3, 1), reduce_by_layers(blocks, False, 1e3)):
+    tiles = tiles_of(tableau)
+    for found in (reduce_by_gates(tiles, False, 1e3, 1), reduce_by_layers(tiles, False, 1e3)):
         assert_carries_out(found.circuit()[0], tableau)
 
 

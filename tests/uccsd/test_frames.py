@@ -14,7 +14,7 @@ from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.uccsd.closing import closed
 from chemsynth.uccsd.excitations import as_slots, flipped_modes, incidence
 from chemsynth.uccsd.pairs.schedule import Style, pair_body
-from chemsynth.uccsd.shortcuts import tie_phases
+from chemsynth.uccsd.shortcuts import tie_tiers
 from chemsynth.uccsd.star.schedule import StarPlanner
 from chemsynth.uccsd.synthesis import synthesize_uccsd
 from tests.fermions import evolve, random_excitations
@@ -24,13 +24,13 @@ from tests.oracles import equal_up_to_phase
 def star(blueprint, rng):
     planner = StarPlanner(blueprint, rng.permutation(blueprint.modes))
     if blueprint.sequence is None:
-        return planner.body(planner.path(tie_phases(blueprint), 2000, 0))
+        return planner.body(planner.path(tie_tiers(blueprint), 2000, 0))
     return planner.body(np.array(blueprint.sequence))
 
 
 def pairs(blueprint, rng):
     style = Style(int(rng.integers(2)), 4, int(rng.integers(1, 9)))
-    return pair_body(blueprint, rng.permutation(blueprint.modes), tie_phases(blueprint), style)
+    return pair_body(blueprint, rng.permutation(blueprint.modes), tie_tiers(blueprint), style)
 
 
 def random_blueprint(rng, modes, count, *, unitary=False, taper=False):

@@ -9,6 +9,7 @@ import numpy as np
 from chemsynth.core.bits import lowest_bit
 from chemsynth.core.jit import Word, helper
 
+# The planes: a string's place in the list, how many strings it waits for, its cost; its letters.
 INDEX, BLOCKERS, COST, LETTERS_PLANE = 0, 1, 2, 3
 LOW_BITS = 0x5555555555555555
 

@@ -46,8 +46,8 @@ class Profile:
     horizon: float
     cutoff: float
     haste: float
-    blocked: float = 0.0
-    lead: float = 0.0
+    blocked: float
+    lead: float
 
     def varied(self, rng: np.random.Generator, spread: float) -> Profile:
         """Each setting times a log-normal factor."""
@@ -74,18 +74,28 @@ class Profile:
         )
 
 
-# For molecules, for lattices and for lists with no structure. The search tries each on a narrow
-# beam, and goes on with the best. Results are flat within a factor of about 1.5 in each setting.
-_ORDERED = (
-    Profile(3, 1.3, 10, 0.1, 0.1, 0.04, 0.3, 25, 0.03, 0.1, blocked=0.7, lead=0.02),
-    Profile(5, 1.8, 8, 1.0, 0.05, 0.02, 0.15, 45, 0.025, 0.1, blocked=0.7, lead=0.03),
-    Profile(12, 1.4, 10, 0.05, 0.015, 0.0, 0.05, 4, 0.05, 0.1, blocked=1.1, lead=0.1),
-)
-_FREE = (
-    Profile(5, 5.5, 12, 0.05, 0.015, 0.02, 0.15, 8, 0.03, 1.0),
-    Profile(14, 5.5, 8, 0.1, 0.01, 0.006, 0.15, 120, 0.01, 0.2),
-    Profile(12, 10, 2, 0.04, 0.003, 0.0, 0.007, 8, 0.002, 0.5),
-)
+# The search tries each column on a narrow beam, and goes on with the best. Results are flat within
+# a factor of about 1.5 in each setting.
+# fmt: off
+_SETTINGS = {
+    #           in given order, for:        in free order, for:
+    #           molecule  lattice  other    molecule  lattice  other
+    "offset":  (3,        5,       12,      5,        14,      12),
+    "falloff": (1.3,      1.8,     1.4,     5.5,      5.5,     10),
+    "reward":  (10,       8,       10,      12,       8,       2),
+    "focus":   (0.1,      1.0,     0.05,    0.05,     0.1,     0.04),
+    "urge":    (0.1,      0.05,    0.015,   0.015,    0.01,    0.003),
+    "frame":   (0.04,     0.02,    0.0,     0.02,     0.006,   0.0),
+    "closing": (0.3,      0.15,    0.05,    0.15,     0.15,    0.007),
+    "horizon": (25,       45,      4,       8,        120,     8),
+    "cutoff":  (0.03,     0.025,   0.05,    0.03,     0.01,    0.002),
+    "haste":   (0.1,      0.1,     0.1,     1.0,      0.2,     0.5),
+    "blocked": (0.7,      0.7,     1.1,     0.0,      0.0,     0.0),
+    "lead":    (0.02,     0.03,    0.1,     0.0,      0.0,     0.0),
+}
+# fmt: on
+_ALL = [Profile(**{name: row[k] for name, row in _SETTINGS.items()}) for k in range(6)]
+_ORDERED, _FREE = _ALL[:3], _ALL[3:]
 # Costs spread this much wider where not all wires are coupled.
 _STRETCH = 2.5
 

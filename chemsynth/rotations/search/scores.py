@@ -14,7 +14,7 @@ import numpy as np
 from chemsynth.core.bits import lowest_bit
 from chemsynth.core.jit import Word, helper
 from chemsynth.core.pauli import X, Y
-from chemsynth.rotations.search.distance import COMPLETE, LINE, Terrain, graph_cost
+from chemsynth.rotations.search.distance import Roads, graph_cost
 from chemsynth.rotations.search.packing import (
     BLOCKERS,
     COST,
@@ -78,7 +78,7 @@ def _cell(edge: Word, end: Word, p: Word, q: Word) -> Word:
 
 @helper
 def _tally_complete(
-    terrain: Terrain, tally: Tally, strings: np.ndarray, column: int, gain: float, loss: float
+    edge_index: np.ndarray, tally: Tally, strings: np.ndarray, column: int, gain: float, loss: float
 ) -> None:
     """Sums the gains and losses of strings that hold both wires; `price_gates` does the rest.
 
@@ -100,28 +100,34 @@ def _tally_complete(
                 cells[np.uint64(cell + _cell(0, 1, 0, 0))] += loss
                 tally.is_touched[np.uint64(cell >> 5)] = True
             # The edges from one wire to all the higher ones follow each other.
-            edge_to_zero = terrain.edge_index[wire, -1] - (len(tally.singles) - 1)
+            edge_to_zero = edge_index[wire, -1] - (len(tally.singles) - 1)
             tally.offsets[np.uint64(size)] = _cell(edge_to_zero, 0, letter, 0)
             size += 1
 
 
 @helper
 def _tally_graph(
-    terrain: Terrain, tally: Tally, strings: np.ndarray, column: int, gain: float, loss: float
+    edge_index: np.ndarray,
+    roads: Roads,
+    tally: Tally,
+    strings: np.ndarray,
+    column: int,
+    gain: float,
+    loss: float,
 ) -> None:
     size = list_support(strings, column, tally.support)
     low, high = tally.support[0], tally.support[size - 1]
     for place in range(size):
         a = tally.support[place]
         p = letter_at(strings, column, a)
-        for slot in range(terrain.neighbour_starts[a], terrain.neighbour_starts[a + 1]):
-            b = terrain.neighbours[np.uint64(slot)]
+        for slot in range(roads.neighbour_starts[a], roads.neighbour_starts[a + 1]):
+            b = roads.neighbours[np.uint64(slot)]
             q = letter_at(strings, column, b)
-            if terrain.shape == LINE:
+            if roads.is_line:
                 helps = (b == low) | (b == high) | ((q == 0) & (low < b) & (b < high))
             else:
-                helps = graph_cost(terrain, strings, column, b) < strings[COST, column]
-            edge = np.uint32(terrain.edge_index[np.uint64(a), np.uint64(b)])
+                helps = graph_cost(roads, strings, column, b) < strings[COST, column]
+            edge = np.uint32(edge_index[np.uint64(a), np.uint64(b)])
             tally.cells[np.uint64(_cell(np.int64(edge), np.int64(a > b), p, q))] += (
                 gain if helps else -loss
             )
@@ -129,7 +135,7 @@ def _tally_graph(
 
 
 @helper
-def _line_sums(cells: np.ndarray, start: int, step: int, stride: int) -> tuple[Word, Word, Word]:
+def _letter_sums(cells: np.ndarray, start: int, step: int, stride: int) -> tuple[Word, Word, Word]:
     """The sums of the three rows, or columns, of a table of letters."""
     x, z, y = start + step, start + 2 * step, start + 3 * step
     return (
@@ -140,15 +146,15 @@ def _line_sums(cells: np.ndarray, start: int, step: int, stride: int) -> tuple[W
 
 
 @helper
-def price_gates(tally: Tally, complete: bool, edge: int, a: int, b: int) -> Word:
+def price_gates(tally: Tally, roads: Roads | None, edge: int, a: int, b: int) -> Word:
     """Sets `tally.gains[kind]` for the nine gates on an edge, clears it, and returns the best.
 
     The gate with the letters `P, Q` changes the second wire's part in the strings that have neither
     I nor `P` on the first, if they have I or `Q` on the second; and the other way round.
     """
     cells, best = tally.cells[32 * edge : 32 * edge + 32], -np.inf
-    if complete:
-        rows, columns = _line_sums(cells, 16, 4, 1), _line_sums(cells, 16, 1, 4)
+    if roads is None:
+        rows, columns = _letter_sums(cells, 16, 4, 1), _letter_sums(cells, 16, 1, 4)
         for p in range(X, Y + 1):
             cells[_cell(0, 0, p, 0)] = rows[p - 1] - tally.singles[np.uint64(a), p]
             cells[_cell(0, 1, p, 0)] = columns[p - 1] - tally.singles[np.uint64(b), p]
@@ -179,7 +185,8 @@ def _cheapest_ready(strings: np.ndarray, first: int, end: int) -> int:
 
 @helper
 def appraise(
-    terrain: Terrain,
+    edge_index: np.ndarray,
+    roads: Roads | None,
     values: Values,
     tally: Tally,
     states: States,
@@ -188,7 +195,7 @@ def appraise(
     frame_weight: float,
 ) -> Word:
     """Returns the state's promise, and fills `tally`, whose `cells` must be zero."""
-    strings, first, end = states.strings[state], 3 * states.wires.shape[1], states.columns[state]
+    strings, first, end = states.strings[state], states.first_pending, states.columns[state]
     done, cheapest = finished_count(states, state), _cheapest_ready(strings, first, end)
     promise, floor = values.reward * done, 0.0
     if cheapest >= 0:
@@ -214,8 +221,8 @@ def appraise(
         if cost == 1 and column >= first and strings[BLOCKERS, column] == 0:
             gain += values.reward - scale * worth[0]
         if gain + loss > floor or column == cheapest:
-            if terrain.shape == COMPLETE:
-                _tally_complete(terrain, tally, strings, column, gain, loss)
+            if roads is None:
+                _tally_complete(edge_index, tally, strings, column, gain, loss)
             else:
-                _tally_graph(terrain, tally, strings, column, gain, loss)
+                _tally_graph(edge_index, roads, tally, strings, column, gain, loss)
     return promise

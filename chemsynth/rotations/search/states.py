@@ -11,7 +11,7 @@ from chemsynth.core.gates import put_gate
 from chemsynth.core.jit import Word, helper, lean_kernel
 from chemsynth.core.pauli import X, Y, Z
 from chemsynth.core.random import scramble
-from chemsynth.rotations.search.distance import COMPLETE, Terrain, cost_of
+from chemsynth.rotations.search.distance import Roads, cost_of
 from chemsynth.rotations.search.packing import (
     BLOCKERS,
     COST,
@@ -24,7 +24,6 @@ from chemsynth.rotations.search.packing import (
     shift_of,
 )
 
-LEVEL = 0
 _STALE = -1
 
 
@@ -36,35 +35,35 @@ class Task(NamedTuple):
 
 
 class States(NamedTuple):
-    """State `s` uses `columns[s]` columns of `strings[s]`, and has taken in `loaded[s]` strings.
+    """Many states of a search. Each array but `scratch` has an entry for each."""
 
-    `wires[s, w]` is the wire's two-qubit depth, then a hash of what X, Z and Y on it stand for.
-    """
-
-    strings: np.ndarray
-    wires: np.ndarray
-    columns: np.ndarray
-    loaded: np.ndarray
+    strings: np.ndarray  # As `packing` describes.
+    first_pending: int  # The first column after the frame's.
+    columns: np.ndarray  # How many are in use.
+    loaded: np.ndarray  # How many strings have come into view.
+    levels: np.ndarray  # By wire, the two-qubit depth.
+    meanings: np.ndarray  # By wire and letter, a hash of the operator that it stands for.
     scratch: np.ndarray
 
     @classmethod
-    def start(cls, count: int, layout: np.ndarray, window: int, seed: int = 0) -> States:
+    def start(cls, count: int, layout: np.ndarray, window: int) -> States:
         """Room for `count` states; the first has qubit `q` on wire `layout[q]`."""
         size = len(layout)
         strings = np.zeros((count, plane_of(size - 1) + 1, 3 * size + window), np.int64)
-        wires = np.zeros((count, size, 4), np.int64)
-        wires[0, :, X:Y] = np.random.default_rng(seed).integers(2**62, size=(size, 2))
-        wires[0, :, Y] = wires[0, :, X] ^ wires[0, :, Z]
+        levels, meanings = np.zeros((count, size), np.int64), np.zeros((count, size, 4), np.int64)
+        meanings[0, :, X:Y] = np.random.default_rng(0).integers(2**62, size=(size, 2))
+        meanings[0, :, Y] = meanings[0, :, X] ^ meanings[0, :, Z]
         for letter in (X, Z, Y):
-            columns = 3 * np.arange(size) + letter - 1
-            strings[0, plane_of(layout), columns] = letter << shift_of(layout)
+            images = 3 * np.arange(size) + letter - 1
+            strings[0, plane_of(layout), images] = letter << shift_of(layout)
         scratch = np.zeros(strings.shape[2], np.int64)
-        return cls(strings, wires, np.full(count, 3 * size), np.zeros(count, np.int64), scratch)
+        columns, loaded = np.full(count, 3 * size), np.zeros(count, np.int64)
+        return cls(strings, 3 * size, columns, loaded, levels, meanings, scratch)
 
 
 @helper
 def finished_count(states: States, state: int) -> Word:
-    return states.loaded[state] - states.columns[state] + 3 * states.wires.shape[1]
+    return states.loaded[state] - states.columns[state] + states.first_pending
 
 
 @helper
@@ -75,26 +74,27 @@ def copy_state(states: States, target: int, source: int) -> None:
         new, old = states.strings[target, plane], states.strings[source, plane]
         for column in range(columns):
             new[column] = old[column]
-    for wire in range(states.wires.shape[1]):
-        for field in range(4):
-            states.wires[target, wire, field] = states.wires[source, wire, field]
+    for wire in range(states.levels.shape[1]):
+        states.levels[target, wire] = states.levels[source, wire]
+        for letter in range(4):
+            states.meanings[target, wire, letter] = states.meanings[source, wire, letter]
 
 
 @helper
-def wire_hash(wires: np.ndarray, wire: int, letter: int, factor: Word, salt: Word) -> Word:
+def wire_hash(meanings: np.ndarray, wire: int, letter: int, factor: Word, salt: Word) -> Word:
     """A hash, blind to one-qubit gates, of a wire with its other letters times `factor`."""
     total = np.uint64(salt)
     for other in range(X, Y + 1):
-        total += scramble(np.uint64(wires[wire, other] ^ (factor if other != letter else 0)))
+        total += scramble(np.uint64(meanings[wire, other] ^ (factor if other != letter else 0)))
     return np.int64(scramble(total))
 
 
 @helper
-def apply_gate(terrain: Terrain, states: States, state: int, kind: int, a: int, b: int) -> None:
-    strings, wires, columns = states.strings[state], states.wires[state], states.columns[state]
+def apply_gate(roads: Roads | None, states: States, state: int, kind: int, a: int, b: int) -> None:
+    strings, columns = states.strings[state], states.columns[state]
     first, second, flips = kind >> 2, kind & 3, states.scratch
     on_a, on_b, costs = strings[plane_of(a)], strings[plane_of(b)], strings[COST]
-    shift_a, shift_b, complete = shift_of(a), shift_of(b), terrain.shape == COMPLETE
+    shift_a, shift_b, complete = shift_of(a), shift_of(b), roads is None
     for column in range(columns):
         old_a, old_b = on_a[column] >> shift_a & 3, on_b[column] >> shift_b & 3
         flip_a = first if (old_b != 0) & (old_b != second) else 0
@@ -106,14 +106,15 @@ def apply_gate(terrain: Terrain, states: States, state: int, kind: int, a: int, 
         on_a[column] ^= flips[column] >> 2 << shift_a
     for column in range(columns):
         on_b[column] ^= (flips[column] & 3) << shift_b
-    if not complete:
+    if roads is not None:
         for column in range(columns):
             if costs[column] == _STALE:
-                costs[column] = cost_of(terrain, strings, column)
+                costs[column] = cost_of(roads, strings, column)
+    meanings, levels = states.meanings[state], states.levels[state]
     for letter in range(X, Y + 1):
-        wires[a, letter] ^= wires[b, second] if letter != first else 0
-        wires[b, letter] ^= wires[a, first] if letter != second else 0
-    wires[a, LEVEL] = wires[b, LEVEL] = max(wires[a, LEVEL], wires[b, LEVEL]) + 1
+        meanings[a, letter] ^= meanings[b, second] if letter != first else 0
+        meanings[b, letter] ^= meanings[a, first] if letter != second else 0
+    levels[a] = levels[b] = max(levels[a], levels[b]) + 1
 
 
 @helper
@@ -128,21 +129,21 @@ def _mark_anticommuting(strings: np.ndarray, string: int, end: int, marks: np.nd
 
 
 @helper
-def _load(task: Task, terrain: Terrain, states: States, state: int) -> None:
+def _load(task: Task, roads: Roads | None, states: States, state: int) -> None:
     strings, column, index = states.strings[state], states.columns[state], states.loaded[state]
     letters, blockers = task.letters[index], 0
     for plane in range(LETTERS_PLANE, len(strings)):
         word = 0
         for qubit in range(len(letters)):
             if letters[qubit]:
-                word ^= strings[plane, 3 * qubit + letters[qubit] - 1]
+                word ^= strings[plane, 3 * qubit + np.int64(letters[qubit]) - 1]
         strings[plane, column] = word
     if task.ordered:
         _mark_anticommuting(strings, column, column, states.scratch)
-        for other in range(3 * len(letters), column):
+        for other in range(states.first_pending, column):
             blockers += states.scratch[other]
     strings[INDEX, column], strings[BLOCKERS, column] = index, blockers
-    strings[COST, column] = cost_of(terrain, strings, column)
+    strings[COST, column] = cost_of(roads, strings, column)
     states.columns[state], states.loaded[state] = column + 1, index + 1
 
 
@@ -161,17 +162,17 @@ def _retire(task: Task, states: States, state: int, column: int) -> None:
 
 @helper
 def settle(
-    task: Task, terrain: Terrain, states: States, state: int, ops: np.ndarray, size: int
+    task: Task, roads: Roads | None, states: States, state: int, ops: np.ndarray, size: int
 ) -> int:
     """Rotates about every string whose turn has come and that lies on one wire, and refills.
 
     The rotations are written to `ops` from row `size`, if it has rows; returns the new size.
     """
-    strings, first = states.strings[state], 3 * states.wires.shape[1]
+    strings, first = states.strings[state], states.first_pending
     costs, blockers = strings[COST], strings[BLOCKERS]
     while True:
         while states.columns[state] < len(costs) and states.loaded[state] < len(task.letters):
-            _load(task, terrain, states, state)
+            _load(task, roads, states, state)
         before = states.columns[state]
         for column in range(before - 1, first - 1, -1):
             if costs[column] | blockers[column] == 0:
@@ -187,14 +188,14 @@ def settle(
 
 @lean_kernel
 def replay(
-    task: Task, terrain: Terrain, states: States, gates: np.ndarray, ops: np.ndarray
+    task: Task, roads: Roads | None, states: States, gates: np.ndarray, ops: np.ndarray
 ) -> Word:
     """Takes the first state through `gates`, and writes them to `ops`, rotations between."""
-    state = size = np.int64(0)
+    state = size = 0
     for row in range(len(gates) + 1):
-        size = settle(task, terrain, states, state, ops, size)
+        size = settle(task, roads, states, state, ops, size)
         if row < len(gates):
             kind, a, b = np.int64(gates[row, 0]), np.int64(gates[row, 1]), np.int64(gates[row, 2])
-            apply_gate(terrain, states, state, kind, a, b)
+            apply_gate(roads, states, state, kind, a, b)
             size = put_gate(ops, size, kind, a, b)
     return size

@@ -7,7 +7,7 @@ import numpy as np
 from chemsynth.core.device import Device
 from chemsynth.core.gates import as_ops
 from chemsynth.core.threads import stop_if_cancelled
-from chemsynth.rotations.search.beam import LEADER, RECORD, STOPPED, Beam, advance
+from chemsynth.rotations.search.beam import Beam, parts_of, take_steps
 from chemsynth.rotations.search.distance import Terrain, cost_bound
 from chemsynth.rotations.search.profile import Profile, window_for
 from chemsynth.rotations.search.scores import Tally
@@ -39,7 +39,8 @@ class Walk:
         self._states = States.start(2 * width, layout, self._window)
         self._trails: list[np.ndarray] = []
         self._replay(self._states, as_ops())
-        self._beam.status[RECORD] = finished_count(self._states, 0)
+        self._status = self._beam.status[0]
+        self._status.best = finished_count(self._states, 0)
 
     def rotate(self, tell: Callable[[int, int], None]) -> np.ndarray:
         """The ops up to the last rotation. `tell` hears of the rotations and gates so far."""
@@ -51,28 +52,33 @@ class Walk:
         return self._run(len(self._task.letters) + 3 * wires * cost_bound(wires), lambda *_: None)
 
     def _run(self, goal: int, tell: Callable[[int, int], None]) -> np.ndarray:
-        status, width, wires = self._beam.status, len(self._beam.scores), len(self._layout)
+        status, width, wires = self._status, len(self._beam.scores), len(self._layout)
         work = width * (self._window + 3 * wires + len(self._terrain.edges)) * (1 + wires // 16)
         steps = min(1 + _WORK_PER_CALL // work, _STEPS_PER_CALL)
-        fixed = self._task, self._terrain, self._values, self._tally, self._states, self._beam
-        status[STOPPED] = taken = 0
-        while not status[STOPPED]:
+        status.stopped, taken = False, 0
+        while not status.stopped:
             stop_if_cancelled()
-            trail = np.empty((steps, width), np.int64)
-            self._trails.append(trail[: advance(*fixed, trail, as_ops(), goal)])
+            self._trails.append(self._steps(np.empty((steps, width), np.int64), goal))
             taken += len(self._trails[-1])
-            tell(min(int(status[RECORD]), len(self._task.letters)), taken)
+            tell(min(int(status.best), len(self._task.letters)), taken)
         return self._replay(States.start(1, self._layout, self._window), self._leading_gates())
 
+    def _steps(self, trail: np.ndarray, goal: int) -> np.ndarray:
+        task, terrain, values, tally = self._task, self._terrain, self._values, self._tally
+        states, beam = self._states, self._beam
+        return trail[
+            : take_steps(task, terrain, values, tally, states, beam, trail, as_ops(), goal)
+        ]
+
     def _leading_gates(self) -> np.ndarray:
-        edges, state, moves = self._terrain.edges, int(self._beam.status[LEADER]), []
+        state, kinds, edges = int(self._status.leader), [], []
         for trail in reversed(self._trails):
             for step in range(len(trail) - 1, -1, -1):
-                state, move = divmod(trail.item(step, state), 16 * len(edges))
-                moves.append(move)
-        path = np.array(moves[::-1], np.int64)
-        return as_ops(np.column_stack([path & 15, edges[path >> 4]]))
+                state, edge, kind = parts_of(trail.item(step, state))
+                kinds.append(kind)
+                edges.append(edge)
+        return as_ops(np.column_stack([kinds, self._terrain.edges[edges]])[::-1])
 
     def _replay(self, states: States, gates: np.ndarray) -> np.ndarray:
         ops = np.empty((len(gates) + len(self._task.letters), 3), np.int32)
-        return ops[: replay(self._task, self._terrain, states, gates, ops)]
+        return ops[: replay(self._task, self._terrain.roads, states, gates, ops)]

@@ -21,7 +21,7 @@ class PairFrame:
 
     def __init__(self, ranks: np.ndarray) -> None:
         self.ranks: list[int] = ranks.tolist()
-        self.line: list[int] = np.argsort(ranks).tolist()
+        self.by_rank: list[int] = np.argsort(ranks).tolist()
         self.levels = [0] * len(ranks)
         self.pair_of: dict[int, Pair] = {}  # Of each folded mode: its flip wire, its parity wire.
         self._leftovers: dict[Pair, int] = {}  # The letter that the parity wire controls.
@@ -92,9 +92,9 @@ class PairFrame:
     def restore(self, ranks: np.ndarray) -> None:
         """Goes back to the order `ranks`, by odd-even sorting."""
         self.unfold_all()
-        for sweep in range(len(self.line)):
-            for place in range(sweep % 2, len(self.line) - 1, 2):
-                lower, upper = self.line[place : place + 2]
+        for sweep in range(len(self.by_rank)):
+            for place in range(sweep % 2, len(self.by_rank) - 1, 2):
+                lower, upper = self.by_rank[place : place + 2]
                 if ranks[lower] > ranks[upper]:
                     self._gate(CZ, lower, upper)
                     self._exchange(lower, upper)
@@ -103,11 +103,11 @@ class PairFrame:
         self.unfold(mover)
         self.unfold(other)
         step = 1 if self.ranks[other] > self.ranks[mover] else -1
-        while (passed := self.line[self.ranks[mover] + step]) != other:
+        while (passed := self.by_rank[self.ranks[mover] + step]) != other:
             pair = self.pair_of.get(passed)
             self._gate(CZ, mover, pair[1] if pair else passed)
             for _ in pair or [passed]:
-                self._exchange(mover, self.line[self.ranks[mover] + step])
+                self._exchange(mover, self.by_rank[self.ranks[mover] + step])
 
     def _cross(self, a: int, b: int) -> None:
         self._rows += CZ, a, b  # Merges with the gate before it, so it takes no layer.
@@ -115,7 +115,7 @@ class PairFrame:
 
     def _exchange(self, a: int, b: int) -> None:
         self.ranks[a], self.ranks[b] = self.ranks[b], self.ranks[a]
-        self.line[self.ranks[a]], self.line[self.ranks[b]] = a, b
+        self.by_rank[self.ranks[a]], self.by_rank[self.ranks[b]] = a, b
 
     def _gate(self, kind: int, a: int, b: int) -> None:
         self._rows += kind, a, b

@@ -18,7 +18,7 @@ from chemsynth.uccsd.closing import Body
 from chemsynth.uccsd.excitations import ABSENT, flipped_modes, spectators
 from chemsynth.uccsd.pairs.gates import Pair, PairFrame
 from chemsynth.uccsd.pairs.waiting import Waiting, pair_key
-from chemsynth.uccsd.shortcuts import NOTHING_KNOWN, known_by_phase, known_in_order
+from chemsynth.uccsd.shortcuts import NOTHING_KNOWN, known_by_tier, known_in_order
 
 _HALF_MASKS = 0b0011, 0b1100
 
@@ -48,9 +48,9 @@ class _Planner:
         self.first_block = 0
         self.done: list[int] = []
 
-    def run_freely(self, phases: np.ndarray) -> None:
-        for phase in np.unique(phases)[::-1]:
-            chosen = np.flatnonzero(phases == phase).tolist()
+    def run_freely(self, tiers: np.ndarray) -> None:
+        for tier in np.unique(tiers)[::-1]:
+            chosen = np.flatnonzero(tiers == tier).tolist()
             self._singles([index for index in chosen if self._members[index][2] == ABSENT])
             doubles = [index for index in chosen if self._members[index][2] != ABSENT]
             for alike in self._colour_classes(doubles):
@@ -105,7 +105,7 @@ class _Planner:
         frame.unfold_all()
         outer = Waiting(frame, ((self._outer[index], index) for index in now), self._style.detour)
         flips = {}
-        while pair := outer.nearest(len(frame.line)):
+        while pair := outer.nearest(len(frame.by_rank)):
             flips[pair_key(*pair)], _ = frame.fold(*outer.take(*pair)[0])
         self._meet(now, flips)
         return sorted(set(doubles).difference(now))
@@ -118,7 +118,7 @@ class _Planner:
 
         def reach() -> int:
             if not ready:
-                return len(frame.line)
+                return len(frame.by_rank)
             return self._style.reach if len(ready) < len(flips) else 1
 
         while waiting.excitations or ready:
@@ -142,7 +142,7 @@ class _Planner:
         entries = ((pair_key(*self._members[index][:2]), index) for index in singles)
         waiting = Waiting(self._frame, entries, self._style.detour)
         self._frame.unfold_all()
-        while pair := waiting.nearest(len(self._frame.line)):
+        while pair := waiting.nearest(len(self._frame.by_rank)):
             modes, indices = waiting.take(*pair)
             for index in indices:
                 self._single(index, *modes)
@@ -159,7 +159,7 @@ class _Planner:
         self.done.append(index)
 
 
-def pair_body(blueprint: Blueprint, ranks: np.ndarray, phases: np.ndarray, style: Style) -> Body:
+def pair_body(blueprint: Blueprint, ranks: np.ndarray, tiers: np.ndarray, style: Style) -> Body:
     """Gates that end with the modes in the order `ranks`."""
     frame = PairFrame(ranks)
     planner = _Planner(blueprint, frame, style)
@@ -169,8 +169,8 @@ def pair_body(blueprint: Blueprint, ranks: np.ndarray, phases: np.ndarray, style
         planner.first_block = layer * len(blueprint.excitations)
         if not len(sequence):
             if layer == 0:
-                planner.known = known_by_phase(blueprint, phases).tolist()
-            planner.run_freely(phases)
+                planner.known = known_by_tier(blueprint, tiers).tolist()
+            planner.run_freely(tiers)
             sequence = np.array(planner.done[::-1])
         else:
             if layer == 0:

@@ -26,7 +26,7 @@ class Waiting:
 
     def nearest(self, farthest: int, floor: int = 0) -> Pair | None:
         """The unfolded pair that can meet soonest, at most `farthest` ranks apart."""
-        line, levels, folded = self._frame.line, self._frame.levels, self._frame.pair_of
+        by_rank, levels, folded = self._frame.by_rank, self._frame.levels, self._frame.pair_of
         free = [
             mode for mode, partners in self._partners.items() if partners and mode not in folded
         ]
@@ -37,7 +37,7 @@ class Waiting:
                 break
             for mode in free:
                 rank = self._frame.ranks[mode] + gap
-                other = line[rank] if rank < len(line) else mode
+                other = by_rank[rank] if rank < len(by_rank) else mode
                 if other in self._partners[mode] and other not in folded:
                     score = max(floor, levels[mode], levels[other]) + self._detour * gap
                     if score < best:

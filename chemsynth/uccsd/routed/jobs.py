@@ -38,7 +38,7 @@ class _Job(NamedTuple):
     """The tied pair `(p, q)` is mode `p` plus the number of modes.
 
     `marked` is the mode that differs from the job's others, or the pair that the job ties. No job
-    waits for one of a later `phase`.
+    waits for one of a later `tier`.
     """
 
     task: int
@@ -47,7 +47,7 @@ class _Job(NamedTuple):
     excitation: int
     waits_for: Hashable = None
     holds_back: tuple[Hashable, ...] = ()
-    phase: int = 0
+    tier: int = 0
 
 
 class Stage(NamedTuple):
@@ -66,7 +66,7 @@ def stages(blueprint: Blueprint, ties: list[Pair]) -> list[Stage]:
             for step, index in enumerate(reversed(blueprint.sequence))
         ]
     else:
-        jobs = sorted(_with_ties(jobs, ties, blueprint.modes), key=attrgetter("phase", "modes"))
+        jobs = sorted(_with_ties(jobs, ties, blueprint.modes), key=attrgetter("tier", "modes"))
     length = -(-len(jobs) // -(-len(jobs) // _STAGE_JOBS))
     return [_stage(jobs[start : start + length]) for start in range(0, len(jobs), length)]
 
@@ -101,9 +101,9 @@ def _with_ties(jobs: list[_Job], ties: list[Pair], size: int) -> Iterator[_Job]:
         touched = [pair for pair in ties if pair[0] in job.modes or pair[1] in job.modes]
         if touched and job.task == DOUBLE and set(touched[0]) <= set(job.modes):
             pair, *later = touched
-            tied, phase = pair[0] + size, 2 * ties.index(pair) + 2
+            tied, tier = pair[0] + size, 2 * ties.index(pair) + 2
             modes = (*(mode for mode in job.modes if mode not in pair), tied)
-            yield _Job(TIED_DOUBLE, modes, tied, job.excitation, tied, tuple(later), phase)
+            yield _Job(TIED_DOUBLE, modes, tied, job.excitation, tied, tuple(later), tier)
         else:
             yield job._replace(holds_back=tuple(touched))
     for place, pair in enumerate(ties):

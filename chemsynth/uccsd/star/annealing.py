@@ -1,6 +1,6 @@
 """Shortens a path through the excitations by simulated annealing, with 2-opt and or-opt moves.
 
-The path begins and ends with the empty frame. An excitation never leaves its phase.
+The path begins and ends with the empty frame. An excitation never leaves its tier.
 """
 
 from typing import NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from chemsynth.core.jit import helper, lean_kernel
 from chemsynth.core.random import random_below, random_fraction
+from chemsynth.core.ranking import insert_in_order
 from chemsynth.uccsd.star.costs import IMPOSSIBLE, Letters, differences, step_cost
 from chemsynth.uccsd.star.greedy import WINDOW
 
@@ -24,26 +25,24 @@ class Tour(NamedTuple):
     path: np.ndarray
     places: np.ndarray
     roles: np.ndarray
-    phases: np.ndarray
+    tiers: np.ndarray
     neighbours: np.ndarray
 
     @classmethod
-    def of(
-        cls, letters: Letters, path: np.ndarray, roles: np.ndarray, phases: np.ndarray
-    ) -> "Tour":
+    def of(cls, letters: Letters, path: np.ndarray, roles: np.ndarray, tiers: np.ndarray) -> "Tour":
         """From a path with no empty frames, and the role at each of its steps."""
         places, empty = np.argsort(path), len(path)
         neighbours = np.repeat(np.arange(empty)[:, None], _NEIGHBOURS, axis=1)
-        _find_neighbours(letters.marks, path, phases, neighbours, np.zeros(_NEIGHBOURS, np.int64))
+        _find_neighbours(letters.marks, path, tiers, neighbours, np.zeros(_NEIGHBOURS, np.int64))
         whole = np.concatenate([[empty], path, [empty]])
-        return cls(whole, places + 1, np.append(roles[places], 0), phases, neighbours)
+        return cls(whole, places + 1, np.append(roles[places], 0), tiers, neighbours)
 
 
 @lean_kernel
 def _find_neighbours(
     marks: np.ndarray,
     path: np.ndarray,
-    phases: np.ndarray,
+    tiers: np.ndarray,
     neighbours: np.ndarray,
     gaps: np.ndarray,
 ) -> None:
@@ -52,13 +51,9 @@ def _find_neighbours(
         for slot in range(_NEIGHBOURS):
             gaps[slot] = IMPOSSIBLE
         for place in range(max(0, step - WINDOW), min(len(path), step + WINDOW)):
-            gap, slot = differences(marks, row, path[place]), _NEIGHBOURS - 1
-            if place == step or gap >= gaps[slot] or phases[path[place]] != phases[row]:
-                continue
-            while slot and gaps[slot - 1] > gap:
-                gaps[slot], neighbours[row, slot] = gaps[slot - 1], neighbours[row, slot - 1]
-                slot -= 1
-            gaps[slot], neighbours[row, slot] = gap, path[place]
+            gap = differences(marks, row, path[place])
+            if place != step and gap < gaps[-1] and tiers[path[place]] == tiers[row]:
+                insert_in_order(gaps, neighbours[row], gap, path[place])
 
 
 @helper
@@ -142,6 +137,6 @@ def anneal_in_place(
         elif kind >= 5:
             far = here + random_below(state, 2 * _LONGEST_PIECE - 1) - _LONGEST_PIECE + 1
             start, end, gap = min(here, far), max(here, far), there - random_below(state, 2)
-            inside = 1 <= far <= count and tour.phases[tour.path[far]] == tour.phases[row]
+            inside = 1 <= far <= count and tour.tiers[tour.path[far]] == tour.tiers[row]
             if inside and not start - 1 <= gap <= end:
                 _try_transfer(letters, tour, start, end, gap, slack)

@@ -8,14 +8,28 @@ strings on the anchor and the swept mode, times the products of Z on the control
 import numpy as np
 
 from chemsynth.core.gates import S, controlled, put_gate
-from chemsynth.core.jit import helper, kernel
+from chemsynth.core.jit import Word, helper, lean_kernel
 from chemsynth.core.pauli import X, Y, Z
+from chemsynth.core.records import record
 from chemsynth.uccsd.excitations import ABSENT
 from chemsynth.uccsd.star.costs import needed_controls
 
-# The columns of a step, after its four members.
-_SPECTATOR, _ROLE, _KNOWN, _BLOCK = 4, 5, 6, 7
+# One excitation, with its modes named by their rank.
+STEP = record(
+    members=(np.int64, 4),
+    spectator=np.int64,
+    role=np.int64,
+    known=np.int64,  # As `known_products` gives it.
+    block=np.int64,
+)
+
 _MOST_ROWS_OF_AN_EXCITATION = 17
+
+
+@helper
+def _ends(step: Word) -> tuple[int, int]:
+    """The anchor and the swept mode."""
+    return step.members[step.role >> 2], step.members[step.role & 3]
 
 
 @helper
@@ -50,58 +64,54 @@ def _become(
 
 
 @helper
-def _want(step: np.ndarray, frame: np.ndarray, wanted: np.ndarray) -> int:
+def _want(step: Word, frame: np.ndarray, wanted: np.ndarray) -> int:
     """Fills in the letters that a step needs, and returns the number of Y letters among them."""
     in_string, y_letters = False, 0
     for mode in range(len(frame)):
         wanted[mode] = Z * in_string
         for member in range(4):
-            if step[member] == mode:
+            if step.members[member] == mode:
                 in_string = not in_string
-                is_control = member != step[_ROLE] >> 2 and member != step[_ROLE] & 3
+                is_control = member != step.role >> 2 and member != step.role & 3
                 wanted[mode] = (Y if frame[mode] == Y else X) * is_control
                 y_letters += wanted[mode] == Y
     return y_letters
 
 
 @helper
-def _rotate(ops: np.ndarray, size: int, step: np.ndarray, frame: np.ndarray, y_letters: int) -> int:
+def _rotate(ops: np.ndarray, size: int, step: Word, frame: np.ndarray, y_letters: int) -> int:
     """Folds the two strings onto single wires, walks the controls on both, and unfolds."""
-    anchor, swept = step[step[_ROLE] >> 2], step[step[_ROLE] & 3]
-    outer, middle = ABSENT, step[_SPECTATOR]
-    if step[2] != ABSENT:
-        needed = needed_controls(step[_KNOWN], step[_ROLE] >> 2, step[_ROLE] & 3)
+    (anchor, swept), outer, middle = _ends(step), ABSENT, step.spectator
+    if step.members[2] != ABSENT:
+        needed = needed_controls(step.known, step.role >> 2, step.role & 3)
         for member in range(4):
             if needed >> member & 1:
-                outer, middle = middle, step[member]
+                outer, middle = middle, step.members[member]
     # Every string has an odd number of Y letters, and the controls may hold some.
     letter = Y if y_letters & 1 else X
     size = put_gate(ops, size, controlled(X, letter), anchor, swept)
-    for turn, control in enumerate((ABSENT, outer, middle, outer)):
+    for turn in range(4):
+        control = (ABSENT, outer, middle, outer)[turn]
         if control != ABSENT:
             size = put_gate(ops, size, controlled(Z, Z), control, anchor)
             size = put_gate(ops, size, controlled(Z, letter), control, swept)
         if control != ABSENT or turn == 0:
-            size = put_gate(ops, size, Y, anchor, step[_BLOCK])
-            size = put_gate(ops, size, letter ^ Z, swept, step[_BLOCK])
+            size = put_gate(ops, size, Y, anchor, step.block)
+            size = put_gate(ops, size, letter ^ Z, swept, step.block)
     size = put_gate(ops, size, controlled(X, letter), anchor, swept)
     # The walk leaves a CZ from its middle control to the anchor: a change of letter.
     return size if middle == ABSENT else _note_change(ops, size, frame, anchor, middle, Z)
 
 
-@kernel
-def _write(steps: np.ndarray, modes: int, ops: np.ndarray) -> int:
-    frame, wanted, empty = (
-        np.zeros(modes, np.int64),
-        np.zeros(modes, np.int64),
-        np.zeros(modes, np.int64),
-    )
+@lean_kernel
+def _write(steps: np.ndarray, letters: np.ndarray, ops: np.ndarray) -> int:
+    frame, wanted, empty = letters[0], letters[1], letters[2]
     size, anchor, swept = 0, 0, 0
     for row in range(len(steps)):
         step = steps[row]
-        if step[step[_ROLE] >> 2] != anchor:
+        if _ends(step)[0] != anchor:
             size = _become(ops, size, frame, empty, anchor, swept, swept)
-        anchor, before, swept = step[step[_ROLE] >> 2], swept, step[step[_ROLE] & 3]
+        before, (anchor, swept) = swept, _ends(step)
         y_letters = _want(step, frame, wanted)
         size = _become(ops, size, frame, wanted, anchor, before, swept)
         size = _rotate(ops, size, step, frame, y_letters)
@@ -109,11 +119,8 @@ def _write(steps: np.ndarray, modes: int, ops: np.ndarray) -> int:
 
 
 def star_ops(steps: np.ndarray, modes: int, gates: int) -> np.ndarray:
-    """The rows for modes named by their rank, when `choose_roles` has counted `gates`.
-
-    A step is a row of its four members, spectator, role, known parities and block.
-    """
+    """The rows for `STEP` rows, when `choose_roles` has counted `gates`."""
     # The count leaves out the first letters, and up to four changes at each step.
     changes = gates + modes + 4 * len(steps)
     ops = np.empty((2 * changes + _MOST_ROWS_OF_AN_EXCITATION * len(steps), 3), np.int32)
-    return ops[: _write(steps, modes, ops)]
+    return ops[: _write(steps, np.zeros((3, modes), np.int64), ops)]

@@ -10,12 +10,12 @@ from chemsynth.uccsd.star.costs import IMPOSSIBLE, Letters, differences, step_co
 WINDOW = 300
 
 
-def _anchor_groups(members: np.ndarray, phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Numbers the groups that share a phase and an anchor, and finds the anchor in each row."""
+def _anchor_groups(members: np.ndarray, tiers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Numbers the groups that share a tier and an anchor, and finds the anchor in each row."""
     groups, anchors = np.zeros((2, len(members)), np.int64)
     group = 0
-    for phase in np.unique(phases):
-        waiting = np.flatnonzero(phases == phase)
+    for tier in np.unique(tiers):
+        waiting = np.flatnonzero(tiers == tier)
         while len(waiting):
             rows = members[waiting]
             touches = rows == np.bincount(rows[rows != ABSENT]).argmax()
@@ -32,10 +32,11 @@ def _nearest_first(
     groups: np.ndarray,
     anchors: np.ndarray,
     path: np.ndarray,
-    scratch: np.ndarray,
+    totals: np.ndarray,
+    trial: np.ndarray,
 ) -> None:
     """Reorders each group of `path`. `totals[s]` is the path's cost if it ends sweeping `s`."""
-    totals, trial, last, floor = scratch[2], scratch[:2], path[0], 0
+    last, floor = path[0], 0
     for step in range(len(path)):
         best, chosen, spare = IMPOSSIBLE << 20, step, 0
         for place in range(step, min(step + WINDOW, len(path)) if step else 1):
@@ -63,12 +64,13 @@ def _nearest_first(
             totals[swept] = trial[1 - spare, swept]
 
 
-def greedy_path(letters: Letters, costs: np.ndarray, phases: np.ndarray) -> np.ndarray:
-    """The excitations phase by phase. Of equally near ones, the rarest mode changes first."""
+def greedy_path(letters: Letters, costs: np.ndarray, tiers: np.ndarray) -> np.ndarray:
+    """The excitations tier by tier. Of equally near ones, the rarest mode changes first."""
     members = letters.members[:-1]
-    groups, anchors = _anchor_groups(members, phases)
+    groups, anchors = _anchor_groups(members, tiers)
     uses = np.bincount(members.ravel() + 1)[members + 1] * (members != ABSENT)
     commonest_first = np.take_along_axis(members, np.argsort(-uses, axis=1, kind="stable"), axis=1)
     path = np.lexsort((*commonest_first.T[::-1], members[:, 2] == ABSENT, groups))
-    _nearest_first(letters, costs, groups, anchors, path, np.zeros((3, 4), np.int64))
+    totals, trial = np.zeros(4, np.int64), np.zeros((2, 4), np.int64)
+    _nearest_first(letters, costs, groups, anchors, path, totals, trial)
     return path

@@ -9,10 +9,10 @@ from chemsynth.core.threads import stop_if_cancelled
 from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.uccsd.closing import Body
 from chemsynth.uccsd.excitations import ABSENT, flipped_modes, spectators
-from chemsynth.uccsd.shortcuts import known_by_phase, known_in_order
+from chemsynth.uccsd.shortcuts import known_by_tier, known_in_order
 from chemsynth.uccsd.star.annealing import Tour, anneal_in_place
 from chemsynth.uccsd.star.costs import Letters, choose_roles, role_costs
-from chemsynth.uccsd.star.gates import star_ops
+from chemsynth.uccsd.star.gates import STEP, star_ops
 from chemsynth.uccsd.star.greedy import greedy_path
 
 # The temperatures of annealing, in gates. Hotter ones undo the greedy path's long sweeps.
@@ -29,15 +29,15 @@ class StarPlanner:
         self._rank_of = np.append(ranks, ABSENT)
         self._letters = Letters.of(self._rank_of[flipped_modes(blueprint.slots)], blueprint.modes)
 
-    def path(self, phases: np.ndarray, moves: int, attempt: int) -> np.ndarray:
+    def path(self, tiers: np.ndarray, moves: int, attempt: int) -> np.ndarray:
         """A short order of the excitations, after about `moves` steps of annealing."""
         letters = self._letters
-        costs = role_costs(letters.members, known_by_phase(self._blueprint, phases))
-        path = greedy_path(letters, costs, phases)
+        costs = role_costs(letters.members, known_by_tier(self._blueprint, tiers))
+        path = greedy_path(letters, costs, tiers)
         if moves < len(path):
             return path
         total, roles = choose_roles(letters, path, costs[np.append(path, -1)])
-        tour = Tour.of(letters, path, roles, phases)
+        tour = Tour.of(letters, path, roles, tiers)
         state = random_state(self._blueprint.search.seed, attempt)
         calls = -(-moves // (len(_HEATS) * _MOVES_A_CALL))
         heats = np.repeat(_HEATS, calls)
@@ -56,9 +56,9 @@ class StarPlanner:
         steps = np.tile(sequence, blueprint.layers)
         known = known_in_order(blueprint, steps)
         gates, roles = choose_roles(self._letters, steps, role_costs(members[steps], known))
-        controls = self._rank_of[spectators(blueprint.slots)][steps]
-        table = np.column_stack(
-            [members[steps], controls, roles, known, blueprint.layered(sequence)]
-        )
+        table = np.zeros(len(steps), STEP)
+        table["members"], table["role"], table["known"] = members[steps], roles, known
+        table["spectator"] = self._rank_of[spectators(blueprint.slots)][steps]
+        table["block"] = blueprint.layered(sequence)
         ops = relabel_ops(star_ops(table, blueprint.modes, gates), np.argsort(self._ranks))
         return Body(ops, sequence, self._ranks, self._ranks)
