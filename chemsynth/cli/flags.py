@@ -163,6 +163,7 @@ COMPILING = (
     Flag("effort", float, "X", "Multiplies the amount of search. [default: 1]"),
     Flag("seed", int, "N", "The same seed gives the same result. [default: 0]"),
 )
+_MITIGATE = Flag("mitigate", _switch, "", "With shots, correct for the device's noise.")
 SOLVING = (
     Flag(
         "device",
@@ -173,10 +174,16 @@ SOLVING = (
     Flag("shots", int, "N", "Shots for each energy. [default: exact]"),
     Flag("max_iterations", int, "N", "The most steps of the optimizer. [default: 200]"),
     Flag("tolerance", float, "HARTREE", "Stop when less is left to gain. [default: 1e-8]"),
-    Flag("fold", _switch, "", "Fold the closing Clifford operator into the Hamiltonian."),
-    Flag("mitigate", _switch, "", "Correct the energy for a noisy device's errors."),
+    Flag(
+        "fold", _switch, "", "Fold the closing Clifford into the Hamiltonian. [default: with shots]"
+    ),
+    _MITIGATE,
 )
-_BY_NAME = {flag.name: flag for flag in LOADING + COMPILING + SOLVING}
+BILLING = (
+    Flag("precision", float, "HARTREE", "Show the shots and gates that this standard error needs."),
+    _MITIGATE,
+)
+_BY_NAME = {flag.name: flag for flag in LOADING + COMPILING + SOLVING + BILLING}
 
 
 def with_flags(flags: Sequence[Flag]) -> Callable[[Any], Any]:

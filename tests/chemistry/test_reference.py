@@ -16,7 +16,8 @@ def load(atoms, **options):
 
 
 def water(length):
-    return f"O 0 0 0; H 0 {0.7907 * length} {0.6122 * length}; H 0 {-0.7907 * length} {0.6122 * length}"
+    y, z = 0.7907 * length, 0.6122 * length
+    return f"O 0 0 0; H 0 {y} {z}; H 0 {-y} {z}"
 
 
 def ground_state(problem):
