@@ -116,3 +116,22 @@ def required_factors(
     )
     factors[by_block] = shares
     return factors, missing
+
+
+def witnessed_factors(
+    axes: Strings, blocks: np.ndarray, rotations: Rotations, witnesses: np.ndarray
+) -> np.ndarray:
+    """The factors with which the gates of each block share alike in turning its witness.
+
+    A witness is a basis state, as a row of words. All strings of a block must flip the same qubits.
+    """
+
+    def signs(z: np.ndarray, turns: np.ndarray, owners: np.ndarray) -> np.ndarray:
+        ones = np.bitwise_count(z & witnesses[owners]).sum(axis=1, dtype=np.int64)
+        return 1 - ((turns + 2 * ones) & 2)
+
+    (x, z), count = rotations.rows, rotations.blocks
+    owners = np.repeat(np.arange(count), np.diff(rotations.starts))
+    y_letters = np.bitwise_count(x & z).sum(axis=1, dtype=np.int64)
+    whole = np.bincount(owners, rotations.factors * signs(z, y_letters, owners), count)
+    return signs(axes.z, axes.turns, blocks) * whole[blocks] / np.bincount(blocks)[blocks]

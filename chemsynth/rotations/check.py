@@ -1,4 +1,8 @@
-"""The check of a finished circuit against its rotations, exact at any size."""
+"""The check of a finished circuit against its rotations, exact at any size and for all weights.
+
+It derives every sign anew, from the matrices of the gates, and shares none of the code by which
+finishing derives them.
+"""
 
 import numpy as np
 
@@ -6,62 +10,14 @@ from chemsynth.core.bits import pack, popcount
 from chemsynth.core.device import Device
 from chemsynth.core.errors import CheckError
 from chemsynth.core.gates import is_rotation, is_two_qubit
-from chemsynth.core.jit import kernel
-from chemsynth.rotations.angles import UNUSED, required_factors
+from chemsynth.core.jit import lean_kernel
 from chemsynth.rotations.program import Compiled, Reference, Rotations
-from chemsynth.rotations.propagation import Strings, propagate
-
-
-@kernel
-def _first_forbidden_exchange(x: np.ndarray, z: np.ndarray, positions: np.ndarray) -> int:
-    """Sorts the gates by position; returns one that must pass an anticommuting gate, or -1."""
-    queue = np.zeros(len(positions), np.int64)
-    for gate in range(len(positions)):
-        place = gate
-        while place > 0 and positions[queue[place - 1]] > positions[gate]:
-            other, clashes = queue[place - 1], 0
-            for word in range(x.shape[1]):
-                clashes += popcount(
-                    (x[gate, word] & z[other, word]) ^ (z[gate, word] & x[other, word])
-                )
-            if clashes & 1:
-                return gate
-            queue[place] = other
-            place -= 1
-        queue[place] = gate
-    return -1
-
-
-def wrong_signs(z_images: Strings, reference: Reference) -> np.ndarray:
-    """Which wires' Z images, taken to be diagonal, are −1 on the reference state."""
-    ones = np.bitwise_count(z_images.z & pack(reference.bits)).sum(axis=1)
-    return z_images.negative() ^ (ones & 1 > 0)
-
-
-def block_positions(blocks: np.ndarray, order: np.ndarray) -> np.ndarray:
-    return np.argsort(order)[blocks]
-
-
-def check_edges(ops: np.ndarray, device: Device) -> None:
-    pairs = ops[is_two_qubit(ops[:, 0]), 1:]
-    allowed = device.coupled[pairs[:, 0], pairs[:, 1]]
-    if not allowed.all():
-        a, b = pairs[allowed.argmin()]
-        raise CheckError(f"A gate joins wires {a} and {b}, which the device does not couple.")
-
-
-def _check_clifford(
-    x_images: Strings, z_images: Strings, input_layout: np.ndarray, reference: Reference | None
-) -> None:
-    if reference is not None:
-        if z_images.x.any() or wrong_signs(z_images, reference).any():
-            raise CheckError("At zero angles the circuit does not prepare the reference state.")
-        return
-    units = pack(np.eye(len(input_layout), dtype=np.uint8))
-    kept = np.array_equal(x_images.x[input_layout], units) and not x_images.z.any()
-    kept &= np.array_equal(z_images.z[input_layout], units) and not z_images.x.any()
-    if not kept or x_images.turns.any() or z_images.turns.any():
-        raise CheckError("At zero angles the circuit leaves a Clifford operator behind.")
+from chemsynth.rotations.proof.sums import (
+    Differences,
+    first_unproved_by_states,
+    unproved_by_parities,
+)
+from chemsynth.rotations.proof.tracing import Terms, traced
 
 
 def check(
@@ -81,19 +37,100 @@ def check(
         if not np.array_equal(np.sort(values), np.arange(size)):
             raise CheckError(f"The circuit's {name} is not a permutation.")
     check_edges(gates.ops, device)
-    x_images, z_images, axes = propagate(gates.ops, circuit.layout)
+    x_images, z_images, axes = traced(gates.ops, circuit.layout)
     _check_clifford(x_images, z_images, circuit.input_layout, reference)
 
     turning = is_rotation(gates.ops[:, 0])
-    blocks = gates.ops[turning, 2]
-    positions = block_positions(blocks, circuit.order)
-    early = _first_forbidden_exchange(axes.x, axes.z, positions)
+    blocks, factors = gates.ops[turning, 2], gates.factors[turning]
+    positions, queue = np.argsort(circuit.order)[blocks], np.empty(len(blocks), np.int64)
+    early = _sort_by_exchanges(axes, positions, queue)
     if early >= 0:
         raise CheckError(f"Block {blocks[early]} acts after a rotation that it must precede.")
-    factors, missing = required_factors(axes, positions, rotations, circuit.order, reference)
-    if missing >= 0:
-        raise CheckError(f"No gate rotates about {rotations.table.take([missing]).words()[0]}.")
-    wrong = (gates.factors[turning] != factors) | (factors == UNUSED)
-    wrong |= gates.parameters[turning] != rotations.parameters[blocks]
+    wrong = (gates.parameters[turning] != rotations.parameters[blocks]) | ~np.isfinite(factors)
     if wrong.any():
         raise CheckError(f"A rotation of block {blocks[wrong.argmax()]} has the wrong angle.")
+    _check_sums(axes, factors, positions, rotations, circuit.order, reference)
+
+
+def check_edges(ops: np.ndarray, device: Device) -> None:
+    pairs = ops[is_two_qubit(ops[:, 0]), 1:]
+    allowed = device.coupled[pairs[:, 0], pairs[:, 1]]
+    if not allowed.all():
+        a, b = pairs[allowed.argmin()]
+        raise CheckError(f"A gate joins wires {a} and {b}, which the device does not couple.")
+
+
+def _shared(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return np.bitwise_count(left & right).sum(axis=1, dtype=np.int64)
+
+
+def _check_clifford(
+    x_images: Terms, z_images: Terms, input_layout: np.ndarray, reference: Reference | None
+) -> None:
+    if reference is not None:
+        powers = z_images.powers + 2 * _shared(z_images.z, pack(reference.bits))
+        if z_images.x.any() or (powers % 4).any():
+            raise CheckError("At zero angles the circuit does not prepare the reference state.")
+        return
+    units = pack(np.eye(len(input_layout), dtype=np.uint8))
+    kept = np.array_equal(x_images.x[input_layout], units) and not x_images.z.any()
+    kept &= np.array_equal(z_images.z[input_layout], units) and not z_images.x.any()
+    if not kept or x_images.powers.any() or z_images.powers.any():
+        raise CheckError("At zero angles the circuit leaves a Clifford operator behind.")
+
+
+@lean_kernel
+def _sort_by_exchanges(axes: Terms, positions: np.ndarray, queue: np.ndarray) -> int:
+    """Sorts the gates by position. Returns one that does not commute with a gate that it has to
+    pass or with one of its own block, or -1."""
+    x, z = axes.x, axes.z
+    for gate in range(len(positions)):
+        place = gate
+        while place > 0 and positions[queue[place - 1]] >= positions[gate]:
+            other, clashes = queue[place - 1], 0
+            for word in range(x.shape[1]):
+                clashes += popcount(
+                    (x[gate, word] & z[other, word]) ^ (z[gate, word] & x[other, word])
+                )
+            if clashes & 1:
+                return gate
+            queue[place] = other
+            place -= 1
+        queue[place] = gate
+    return -1
+
+
+def _check_sums(
+    axes: Terms,
+    factors: np.ndarray,
+    positions: np.ndarray,
+    rotations: Rotations,
+    order: np.ndarray,
+    reference: Reference | None,
+) -> None:
+    places = np.concatenate([positions, np.repeat(np.argsort(order), np.diff(rotations.starts))])
+    sources = np.argsort(places, kind="stable")
+    asked = Terms(*rotations.rows, _shared(*rotations.rows))  # Each Y is i·XZ.
+    x, z, powers = (np.concatenate(parts)[sources] for parts in zip(axes, asked, strict=True))
+    if reference is not None:
+        powers += 2 * _shared(z, pack(reference.bits))
+    sizes = np.concatenate([factors, -rotations.factors])[sources] * (1 - (powers & 2))
+    starts = np.append(0, np.cumsum(np.bincount(places, minlength=len(order))))
+    splits = starts[:-1] + np.bincount(positions, minlength=len(order))
+    terms, is_state = (
+        Differences(x, z, sizes, starts, splits),
+        bool(reference and reference.shortcuts),
+    )
+
+    left = sources[unproved_by_parities(terms, is_state)]
+    if not len(left):
+        return
+    doubted = np.unique(places[left])
+    place = first_unproved_by_states(terms, doubted) if is_state else doubted[0]
+    if place < 0:
+        return
+    first = left[places[left] >= place][0]
+    if first < len(factors):
+        raise CheckError(f"A rotation of block {order[place]} has the wrong angle or axis.")
+    word = rotations.table.take([first - len(factors)]).words()[0]
+    raise CheckError(f"No gate rotates about {word}.")

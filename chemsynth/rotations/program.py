@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -70,12 +70,16 @@ class Skeleton:
 
     A rotation row of `ops` names its block. The blocks act in `order`, up to exchanges of
     commuting strings. Qubit `q` enters on wire `input_layout[q]` and ends on wire `layout[q]`.
+
+    With `witnesses`, a block's gates need not be its strings: they only act as those do on the
+    states in reach, and all alike on the block's witness, a basis state of the qubits.
     """
 
     ops: np.ndarray
     order: np.ndarray
     input_layout: np.ndarray
     layout: np.ndarray
+    witnesses: np.ndarray | None = None
 
     def price(self, objective: str) -> tuple[int, int]:
         return price(self.ops, len(self.layout), objective)
@@ -84,7 +88,9 @@ class Skeleton:
         """With wire `w` renamed to `wires[w]`."""
         names = np.asarray(wires)
         ops = relabel_ops(self.ops, names)
-        return Skeleton(ops, self.order, names[self.input_layout], names[self.layout])
+        return replace(
+            self, ops=ops, input_layout=names[self.input_layout], layout=names[self.layout]
+        )
 
 
 def best(skeletons: Iterable[Skeleton], objective: str) -> Skeleton:

@@ -17,6 +17,7 @@ from chemsynth.core.options import Search
 from chemsynth.rotations.program import Reference, Rotations, Skeleton
 from chemsynth.rotations.pruning import pruned
 from chemsynth.uccsd.excitations import Excitation, as_slots
+from chemsynth.uccsd.string_check import check_strings
 from chemsynth.uccsd.strings import excitation_rotations
 
 
@@ -31,6 +32,8 @@ class Blueprint:
             has the same order.
         symmetries: The sets of modes that are tapered, each as a tuple of zeros and ones.
         shortcuts: Whether the circuit may leave out what the reference makes needless.
+        sparse: Whether, with shortcuts, an excitation may be other strings than its own, which act
+            alike on the determinants in reach.
     """
 
     modes: int
@@ -44,6 +47,7 @@ class Blueprint:
     layers: int = 1
     symmetries: tuple[tuple[int, ...], ...] = ()
     shortcuts: bool = False
+    sparse: bool = False
 
     @property
     def key(self) -> Hashable:
@@ -80,7 +84,10 @@ class Blueprint:
     @cached_property
     def rotations(self) -> Rotations:
         """The blocks of every layer, on the encoding's qubits."""
-        return excitation_rotations(np.tile(self.slots, (self.layers, 1)), self.qubit_map)
+        slots = np.tile(self.slots, (self.layers, 1))
+        rotations = excitation_rotations(slots, self.qubit_map)
+        check_strings(rotations, slots, self.qubit_map)
+        return rotations
 
     @cached_property
     def reference(self) -> Reference | None:

@@ -8,6 +8,8 @@ import numpy as np
 
 from chemsynth.core import gf2
 from chemsynth.core.bits import pack
+from chemsynth.core.pauli import batch_slices
+from chemsynth.core.transposition import transposed
 from chemsynth.rotations.program import Reference, Rotations
 from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.uccsd.excitations import ABSENT, flipped_modes, incidence
@@ -36,15 +38,18 @@ def known_products(members: np.ndarray, modes: int, horizons: np.ndarray) -> np.
     `members` is `flipped_modes` of excitations in the order in which they act. Bit `s` of entry `k`
     is set if no excitation up to `horizons[k]` changes the parity of the subset `s` of row `k`.
     """
-    flips = np.zeros((modes + 1, len(members)), np.uint8)  # The last row is that of `ABSENT`.
-    flips[:modes] = incidence(members, modes).T
-    _, independent = gf2.row_reduce(flips)
-    changes = pack(flips[:, independent])
-    products = np.zeros((len(members), 1, changes.shape[1]), np.uint64)
-    for column in members.T:
-        products = np.concatenate([products, products ^ changes[column, None]], axis=1)
-    happened = pack(independent <= horizons[:, None])
-    return ~(products & happened[:, None]).any(axis=2) @ (1 << np.arange(16))
+    single = pack(np.eye(modes + 1, modes, dtype=np.uint8))  # The last row is that of `ABSENT`.
+    flips = transposed(np.bitwise_xor.reduce(single[members], axis=1), modes)
+    independent = gf2.packed_pivots(flips, len(members))
+    changes = pack(incidence(members[independent], modes + 1).T)
+    known = np.zeros(len(members), np.int64)
+    for batch in batch_slices(len(members), modes):
+        products = np.zeros((len(members[batch]), 1, changes.shape[1]), np.uint64)
+        for column in members[batch].T:
+            products = np.concatenate([products, products ^ changes[column, None]], axis=1)
+        happened = pack(independent <= horizons[batch, None])
+        known[batch] = ~(products & happened[:, None]).any(axis=2) @ (1 << np.arange(16))
+    return known
 
 
 def known_in_order(blueprint: Blueprint, sequence: np.ndarray) -> np.ndarray:

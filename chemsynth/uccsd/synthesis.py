@@ -10,6 +10,7 @@ from chemsynth.rotations.synthesis import no_worse_than_a_line
 from chemsynth.uccsd.all_to_all import all_to_all_skeleton
 from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.uccsd.general import bucket_skeleton, ladder_skeleton
+from chemsynth.uccsd.lists.synthesis import listed_skeleton, suits
 
 
 def synthesize_uccsd(blueprint: Blueprint) -> Compiled:
@@ -30,6 +31,16 @@ def _skeleton(blueprint: Blueprint) -> Skeleton:
         return ladder_skeleton(blueprint, np.arange(0))
     if blueprint.search.method in ("syndrome", "matching"):
         return bucket_skeleton(blueprint)
+    if blueprint.sequence is not None and suits(blueprint):
+        found = listed_skeleton(blueprint, np.array(blueprint.sequence))
+        if found and not blueprint.search.effort:
+            return found
+        planned = _planned(blueprint.searching(effort=0) if found else blueprint)
+        return best([found, planned], blueprint.search.objective) if found else planned
+    return _planned(blueprint)
+
+
+def _planned(blueprint: Blueprint) -> Skeleton:
     if blueprint.device.is_complete:
         return all_to_all_skeleton(blueprint)
     from chemsynth.uccsd.routed.synthesis import routed_skeleton

@@ -137,6 +137,7 @@ def plan_uccsd(
         layers=layers,
         symmetries=tuple(map(tuple, symmetries)),
         shortcuts=shortcuts is None or flag("shortcuts", shortcuts),
+        sparse=True,
     )
 
 
