@@ -18,7 +18,6 @@ from pyscf import fci, gto, scf
 import chemsynth as cs
 from benchmarks.reporting import Row, arguments, timed, write_table
 from chemsynth.adapters.devices import open_backend
-from chemsynth.workflows.simulating import device_landscape
 
 ATOMS = {"N2": "N 0 0 0; N 0 0 1.0977", "CO": "C 0 0 0; O 0 0 1.128"} | {
     f"H{count}": "; ".join(f"H 0 0 {place}" for place in range(count)) for count in range(4, 16, 2)
@@ -102,7 +101,7 @@ def tencirchem_row(molecule: str, python: str) -> Row:
 
 def lightning_row(molecule: str) -> Row:
     ansatz = compiled(molecule)
-    gates = device_landscape(ansatz, open_backend("lightning.qubit", ansatz.wires, 0), False)
+    gates = ansatz._landscape_on(open_backend("lightning.qubit", ansatz.wires, 0))
     theirs = best(partial(gates.with_gradient, ansatz.initial_weights))
     return row("energy and gradient", molecule, gradient_seconds(molecule), gates.device, theirs)
 

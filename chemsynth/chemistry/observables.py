@@ -29,7 +29,7 @@ def jordan_wigner_observable(
 ) -> PauliSum:
     """`what` is one of `NAMES`, or a `FermionOperator` on the modes in `spin_order`."""
     if isinstance(what, str):
-        integrals = _named(choice("observable", what, NAMES), space, problem)
+        integrals = named_integrals(choice("observable", what, NAMES), space, problem)
         return jordan_wigner_hamiltonian(Problem("", space, integrals), spin_order)
     openfermion = sys.modules.get("openfermion")
     if not (openfermion and isinstance(what, openfermion.FermionOperator)):
@@ -60,7 +60,7 @@ def symmetric_part(operator: PauliSum, symmetries: Sequence[Sequence[int]]) -> P
     return PauliSum(operator.table.take(kept), operator.coefficients[kept])
 
 
-def spins_share_orbitals(problem: Problem | None) -> bool:
+def _spins_share_orbitals(problem: Problem | None) -> bool:
     """False after UHF, which is the only way for a geometry to give spin-dependent integrals."""
     return problem is None or problem._dipoles is None or problem._integrals.is_spin_free
 
@@ -75,13 +75,14 @@ def _check_terms(operator: Any, modes: int) -> None:
             raise InputError(f"The term {term} has the coefficient {value}. Give a finite number.")
 
 
-def _named(name: str, space: OrbitalSpace, problem: Problem | None) -> Integrals:
+def named_integrals(name: str, space: OrbitalSpace, problem: Problem | None) -> Integrals:
+    """One of `NAMES`, in the form of a Hamiltonian."""
     same = np.eye(space.orbitals)
     none = Integrals.spin_free(0, 0 * same, np.zeros((space.orbitals,) * 4))
     if name in ("number", "sz"):
         return replace(none, one_body=(same, same) if name == "number" else (same / 2, -same / 2))
     if name == "s2":
-        if not spins_share_orbitals(problem):
+        if not _spins_share_orbitals(problem):
             raise InputError(
                 "s2 needs orbitals that both spins share, and these come from UHF. "
                 "Load an RHF or ROHF calculation."

@@ -23,7 +23,7 @@ from chemsynth.core import progress
 from chemsynth.core.errors import InputError
 from chemsynth.core.files import write_atomically
 
-_SOURCES = "A built-in molecule; an XYZ, FCIDUMP, TOML or HDF5 file; or a saved ansatz (.json)."
+_SOURCES = "A built-in molecule, atoms as text, a geometry or integrals file, or a saved ansatz."
 _SUFFIXES = (".json", ".qasm")
 
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help=_SOURCES)]
@@ -50,7 +50,7 @@ def compile_command(
     """Compile a UCCSD circuit and show its cost."""
     check_output(output, _SUFFIXES, source)
     with reporting(quiet):
-        ansatz = _ansatz(source, last_values(flags))
+        ansatz, _ = _ansatz(source, last_values(flags))
         if output and output.suffix.lower() == ".json":
             cs.save_ansatz(ansatz, output)
         elif output:
@@ -77,9 +77,9 @@ def vqe_command(
         from chemsynth.workflows import figures, settings
 
         given = last_values(flags)
-        ansatz = _ansatz(source, given)
+        ansatz, problem = _ansatz(source, given)
         result = cs.vqe(ansatz, **settings.only(settings.SOLVING, given))
-        references = figures.ansatz_references(ansatz)
+        references = figures.ansatz_references(ansatz, problem)
         state = figures.state_figures(ansatz, result.weights)
     document = _circuit_document(ansatz) | references | figures.energy_figures(result, references)
     document |= state | {"device": result.device}
@@ -95,7 +95,8 @@ def vqe_command(
         write_atomically(output, cs.to_qasm(ansatz, result.weights, version=qasm_version))
 
 
-def _ansatz(source: str, given: dict[str, Any]) -> Any:
+def _ansatz(source: str, given: dict[str, Any]) -> tuple[Any, Any]:
+    """The ansatz, and the problem as it was loaded, if it was."""
     from chemsynth.workflows import settings
 
     if source.lower().endswith(".json"):
@@ -105,11 +106,11 @@ def _ansatz(source: str, given: dict[str, Any]) -> Any:
                     f"{flag.spelling} cannot apply to {source}, which is already compiled. "
                     "Leave it out, or give the molecule."
                 )
-        return cs.load_ansatz(source)
+        return cs.load_ansatz(source), None
     settings.check_settings({name: value for name, value in given.items() if name != "unit"})
-    problem = cs.load(source, **settings.only((*settings.LOADING, "unit"), given))
+    problem = cs.load(source, **settings.loading_options(given))
     progress.report("Compiling the circuit")
-    return cs.compile_uccsd(problem, **settings.only(settings.COMPILING, given))
+    return settings.ansatz_for(problem, given), problem
 
 
 def _circuit_document(ansatz: Any) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from chemsynth.rotations.ladders import ladder_count
 from chemsynth.workflows.cost import Cost, cost_of
 
 if TYPE_CHECKING:
+    from chemsynth.adapters.devices import Backend
     from chemsynth.chemistry.problem import Problem
     from chemsynth.chemistry.space import OrbitalSpace
     from chemsynth.core.frontier import Frontier
@@ -193,10 +194,14 @@ class Ansatz:
 
         Letter `q` is on qubit `q` of the encoding, which the tape leaves on wire `layout[q]`.
         """
-        blocks = self._blueprint.layered(np.array(self.order, np.int64))
-        acting = self._blueprint.rotations.take(blocks)
-        turns = np.repeat(self._flat(weights)[blocks], np.diff(acting.starts))
+        acting = self._blueprint.rotations.take(self._acting)
+        turns = np.repeat(self._flat(weights)[self._acting], np.diff(acting.starts))
         return list(zip(acting.table.words(), (acting.factors * turns).tolist(), strict=True))
+
+    @property
+    def _acting(self) -> np.ndarray:
+        """The flat weights' indices as they act."""
+        return self._blueprint.layered(np.array(self.order, np.int64))
 
     def _flat(self, weights: Any) -> np.ndarray:
         count = len(self.excitations)
@@ -208,7 +213,7 @@ class Ansatz:
     def _states(self) -> Simulator | None:
         from chemsynth.workflows.simulating import make_simulator
 
-        return make_simulator(self)
+        return make_simulator(self._blueprint, self._acting, self.space, self.problem)
 
     @property
     def _simulator(self) -> Simulator | None:
@@ -217,9 +222,20 @@ class Ansatz:
 
     @cached_property
     def _landscape(self) -> Landscape:
-        from chemsynth.workflows.simulating import automatic_landscape
+        from chemsynth.workflows.simulating import DETERMINANTS, LIGHTNING, Landscape
 
-        return automatic_landscape(self)
+        if simulator := self._simulator:
+            return Landscape(DETERMINANTS, simulator.energy, simulator.energy_and_gradient)
+        from chemsynth.adapters.devices import open_backend
+
+        return self._landscape_on(open_backend(LIGHTNING, self.wires, 0))
+
+    def _landscape_on(self, backend: Backend, fold: bool = False) -> Landscape:
+        from chemsynth.workflows.simulating import device_landscape
+
+        table, values = self._operator.table, self._operator.coefficients
+        operator = PauliSum(table.placed(self._circuit.layout), values)
+        return device_landscape(self._circuit.gates, operator, backend, fold)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the simulators, which are large, and quick to make again."""

@@ -11,14 +11,14 @@ from chemsynth.core import gf2
 from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
 from chemsynth.workflows.cost import figures_of
+from chemsynth.workflows.simulating import MAX_DETERMINANTS
 
 if TYPE_CHECKING:
     from chemsynth.chemistry.problem import Problem
     from chemsynth.workflows.ansatz import Ansatz
     from chemsynth.workflows.vqe import VQEResult
 
-# FCI is only a yardstick here. Up to these sizes, before symmetry and after, it takes seconds.
-MAX_DETERMINANTS = 1_000_000
+# Past `MAX_DETERMINANTS`, FCI of one symmetry is still quick if that leaves no more than this.
 _MAX_STORED = 1_500_000
 
 
@@ -54,20 +54,28 @@ def _fci(problem: Problem, *, same_symmetry: bool) -> float:
     return lowest_state(Hamiltonian(basis, problem._integrals))[0]
 
 
-def ansatz_references(ansatz: Ansatz) -> dict[str, float | None]:
-    """A saved ansatz has no integrals, but its Hamiltonian still gives the Hartree-Fock energy."""
-    if ansatz.problem:
-        figures = reference_figures(ansatz.problem)
-        if figures["fci_same_symmetry"] is None:
-            with suppress(InputError):
-                if ansatz._simulator and ansatz._simulator.basis.size <= _MAX_STORED:
-                    figures["fci_same_symmetry"] = _fci(ansatz.problem, same_symmetry=True)
-        return figures
+def ansatz_references(ansatz: Ansatz, loaded: Problem | None) -> dict[str, float | None]:
+    """`loaded` is the problem before `adapt` turned its orbitals; None for a saved ansatz."""
+    figures: dict[str, float | None] = (
+        reference_figures(loaded)
+        if loaded
+        else {"hf_energy": _reference_energy(ansatz), "fci_energy": None, "fci_same_symmetry": None}
+    )
+    if ansatz.frontier is not None and ansatz.frontier.exact_energy is not None:
+        figures["fci_same_symmetry"] = ansatz.frontier.exact_energy
+    elif loaded and figures["fci_same_symmetry"] is None:
+        with suppress(InputError):
+            if ansatz._simulator and ansatz._simulator.basis.size <= _MAX_STORED:
+                figures["fci_same_symmetry"] = _fci(loaded, same_symmetry=True)
+    return figures
+
+
+def _reference_energy(ansatz: Ansatz) -> float:
+    """From the Hamiltonian's strings, as a saved ansatz has no integrals."""
     blueprint, operator = ansatz._blueprint, ansatz._operator
     x, z = operator.table.bits()
     signs = 1 - 2.0 * gf2.multiply(z, blueprint.qubit_map.state(blueprint.occupations))
-    energy = float((operator.coefficients * signs)[~x.any(axis=1)].sum())
-    return {"hf_energy": energy, "fci_energy": None, "fci_same_symmetry": None}
+    return float((operator.coefficients * signs)[~x.any(axis=1)].sum())
 
 
 def energy_figures(result: VQEResult, references: dict[str, float | None]) -> dict[str, Any]:
@@ -83,19 +91,20 @@ def energy_figures(result: VQEResult, references: dict[str, float | None]) -> di
 
 def state_figures(ansatz: Ansatz, weights: np.ndarray) -> dict[str, Any]:
     """⟨S²⟩ and the dipole in atomic units, of the noiseless state; None where unknown."""
-    from chemsynth.chemistry.observables import spins_share_orbitals
-    from chemsynth.simulation.densities import spin_density_matrices
-    from chemsynth.simulation.hamiltonian import least_spin
+    from chemsynth.chemistry.observables import named_integrals
+    from chemsynth.simulation.hamiltonian import Hamiltonian
 
     figures: dict[str, Any] = {"s2": None, "dipole": None}
     with suppress(InputError):  # A device may have run what determinants cannot hold.
-        if simulator := ansatz._states:
-            state, space = simulator.state(weights.ravel()), ansatz.space
-            one_body, (_, between, _) = spin_density_matrices(simulator.basis, state)
-            if spins_share_orbitals(ansatz.problem):
-                excess = min(space.alpha, space.beta) - float(np.einsum("pqqp", between))
-                figures["s2"] = least_spin(space) + max(0.0, excess)
-            if dipoles := ansatz.problem and ansatz.problem._dipoles:
-                electrons = np.einsum("sapq,spq->a", dipoles.one_body, one_body)
-                figures["dipole"] = (dipoles.constant + electrons).tolist()
+        if (simulator := ansatz._states) is None:
+            return figures
+        basis, state = simulator.basis, simulator.state(weights.ravel())
+
+        def mean(name: str) -> float:
+            integrals = named_integrals(name, ansatz.space, ansatz.problem)
+            return Hamiltonian(basis, integrals).expectation(state)
+
+        with suppress(InputError):  # Unrestricted orbitals.
+            figures["s2"] = max(0.0, mean("s2"))
+        figures["dipole"] = [mean(f"dipole_{axis}") for axis in "xyz"]
     return figures

@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from chemsynth.core import gf2
 from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
 from chemsynth.estimation.saddles import step_down
 from chemsynth.simulation.determinants import Determinants, determinant_count
-from chemsynth.simulation.gaps import least_gap
+from chemsynth.simulation.gaps import flip_energies, least_gap
 from chemsynth.simulation.hamiltonian import Hamiltonian, least_spin, overlap, spin_squared
 from chemsynth.simulation.lowest import rough_lowest_state
-from chemsynth.workflows.figures import MAX_DETERMINANTS
+from chemsynth.uccsd.excitations import broken_symmetries
+from chemsynth.workflows.simulating import MAX_DETERMINANTS
 
 if TYPE_CHECKING:
     from chemsynth.simulation.simulator import Simulator
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 FAR_ABOVE = 0.01
 # An excess of ⟨S²⟩ that means a twentieth of a triplet in a singlet.
 _WRONG_SPIN = 0.1
+_SPIN_PENALTY = 0.05
 # Determinants within this many hartree of the reference may well lead to a lower state.
 _SOFT = 0.2
 # In hartree: for finding the lowest state where others lie far above it, and where they may not.
@@ -36,6 +39,23 @@ _SAME_STATE = 0.9
 # and what is the most to spend (some seconds).
 _CHEAP, _DEAR = 5e6, 3e9
 _FEWEST_TRIED = 16
+
+
+def excitation_gaps(ansatz: Ansatz) -> np.ndarray:
+    """For each excitation, what flipping its modes adds to the reference's energy."""
+    blueprint = ansatz._blueprint
+    if ansatz.problem:
+        flipped = broken_symmetries(ansatz.excitations, np.eye(blueprint.modes, dtype=np.uint8))
+        return flip_energies(ansatz.problem._integrals, ansatz.space, ansatz.spin_order, flipped)
+    operator = ansatz._operator
+    x, z = operator.table.bits()
+    diagonal = ~x.any(axis=1)
+    # Every string of an excitation flips the same qubits.
+    firsts = blueprint.rotations.starts[: len(ansatz.excitations)]
+    flips = blueprint.rotations.table.take(firsts).bits()[0]
+    reference = blueprint.qubit_map.state(blueprint.occupations)
+    values = operator.coefficients[diagonal] * (1 - 2.0 * gf2.multiply(z[diagonal], reference))
+    return -2 * (gf2.multiply(flips, z[diagonal].T) @ values)
 
 
 class Review:
@@ -95,13 +115,25 @@ class Review:
         kind: str,
         remedy: str,
     ) -> None:
-        spin = round(np.sqrt(1 + 4 * self._spin(basis, lowest[1])) - 1)
-        if spin >= abs(basis.space.spin) + 2:
+        if spin := self._higher_spin(basis, lowest):
             remedy = f"That state has a higher spin: load with spin={spin} (--spin {spin})."
         caution(
             f"VQE for {self._ansatz.name!r} ends at least {1000 * (energy - lowest[0]):.0f} mHa "
             f"above a state {kind}, near {lowest[0]:.4f} hartree. {remedy}"
         )
+
+    def _higher_spin(self, basis: Determinants, lowest: tuple[float, np.ndarray]) -> int | None:
+        """The `spin` of a state that lies clearly below all of the reference's spin.
+
+        Where a bond is broken all spins are level, and the state found is any mixture of them.
+        """
+        problem, own = self._ansatz.problem, abs(basis.space.spin)
+        steps = round((np.sqrt(1 + 4 * self._spin(basis, lowest[1])) - 1 - own) / 2)
+        if problem and steps:
+            same = self._search(Hamiltonian(basis, problem._integrals, _SPIN_PENALTY))[0]
+            if same - lowest[0] > FAR_ABOVE / 2:
+                return own + 2 * steps
+        return None
 
     def _spin(self, basis: Determinants, state: np.ndarray) -> float:
         """⟨S²⟩, or its least value if the Hamiltonian does not keep it."""

@@ -16,16 +16,8 @@ from chemsynth.core.weights import plain_weights
 from chemsynth.estimation.optimizers import Minimum, quasi_newton
 from chemsynth.simulation.determinants import determinant_count
 from chemsynth.workflows.ansatz import Ansatz, require_ansatz
-from chemsynth.workflows.figures import MAX_DETERMINANTS
-from chemsynth.workflows.review import FAR_ABOVE, Review
-from chemsynth.workflows.simulating import (
-    DETERMINANTS,
-    LIGHTNING,
-    Landscape,
-    automatic_landscape,
-    device_landscape,
-    excitation_gaps,
-)
+from chemsynth.workflows.review import FAR_ABOVE, Review, excitation_gaps
+from chemsynth.workflows.simulating import DETERMINANTS, LIGHTNING, MAX_DETERMINANTS, Landscape
 
 if TYPE_CHECKING:
     from chemsynth.adapters.devices import Backend
@@ -67,7 +59,7 @@ def vqe(
     initial_weights: Any = None,
     max_iterations: int = 200,
     tolerance: float = 1e-8,
-    fold: bool = False,
+    fold: bool | None = None,
     mitigate: bool = False,
 ) -> VQEResult:
     """Minimizes the energy of an ansatz.
@@ -75,7 +67,8 @@ def vqe(
     Without shots it uses BFGS, and steps off a saddle that one weight leads down from. With shots
     it measures as `group_measurements` does, and descends until the gradient is lost in the noise.
     It warns if it ends in the wrong spin, or far above a state that it knows of. A simulation that
-    would not fit in memory is refused before it starts.
+    would not fit in memory is refused before it starts. If a device fails midway through a
+    run with shots, it warns and returns the last finished step.
 
     Args:
         ansatz: Compiled from a problem, so that it has a Hamiltonian.
@@ -88,6 +81,7 @@ def vqe(
         max_iterations: The most steps. With 0, the energy is only evaluated.
         tolerance: It stops when it expects to gain less energy than this, in hartree.
         fold: Folds the closing Clifford operator into the Hamiltonian, where that saves gates.
+            By default it does so with shots.
         mitigate: With shots, corrects for the device's noise as `estimate` does.
 
     >>> import chemsynth as cs
@@ -96,12 +90,13 @@ def vqe(
     (-1.13727, True, 'determinants')
     """
     require_ansatz(ansatz, "vqe")
-    seed, fold = whole_number("seed", seed), flag("fold", fold)
+    seed = whole_number("seed", seed)
     iterations = whole_number("max_iterations", max_iterations)
     if real_number("tolerance", tolerance) <= 0:
         raise InputError(f"tolerance is {tolerance}. Give an energy above 0, such as 1e-8.")
     gaps = np.tile(excitation_gaps(ansatz), ansatz.layers)
     backend, shots = _opened(ansatz, device, shots, seed)
+    fold = shots is not None if fold is None else flag("fold", fold)
     if shots is None and flag("mitigate", mitigate):
         raise InputError("mitigate corrects measured shots, and there are none. Give shots too.")
     given = ansatz.initial_weights if initial_weights is None else initial_weights
@@ -109,11 +104,7 @@ def vqe(
 
     run, error = _Run(ansatz, gaps, iterations, tolerance), 0.0
     if backend is None or shots is None:
-        landscape = (
-            device_landscape(ansatz, backend, fold)
-            if backend
-            else automatic_landscape(ansatz, fold)
-        )
+        landscape = ansatz._landscape_on(backend, fold) if backend else ansatz._landscape
         name, minimum = landscape.device, run.exact(landscape, start)
     else:
         options = {"shots": shots, "seed": seed, "fold": fold, "mitigate": mitigate}

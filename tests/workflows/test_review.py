@@ -56,6 +56,13 @@ def test_a_triplet_below_the_singlet_is_named():
         cs.vqe(singlet)
 
 
+def test_no_spin_is_named_where_all_spins_are_level():
+    broken = cs.load("N 0 0 0; N 0 0 3", active=(6, 6))
+    with pytest.warns(UserWarning, match="mHa above") as caught:
+        cs.vqe(cs.compile_uccsd(broken, excitations=[(4, 5, 6, 7)]), initial_weights=[0.1])
+    assert not any("spin=" in str(each.message) for each in caught)
+
+
 def test_the_wrong_spin_is_named():
     singles = cs.compile_uccsd(loaded("H 0 0 0; H 0 0 3"), excitations=[(0, 2), (1, 3)])
     with pytest.warns(UserWarning, match=r"<S\^2> = 1\.00"):

@@ -15,7 +15,7 @@ import chemsynth as cs
 from chemsynth.adapters.devices import open_backend
 from chemsynth.core import memory
 from chemsynth.workflows.figures import state_figures
-from chemsynth.workflows.simulating import device_landscape, excitation_gaps
+from chemsynth.workflows.review import excitation_gaps
 from tests.adapters.support import ansatz, problem, run
 from tests.chemistry.references import random_operator
 from tests.fermions import energy, expected_state, prepared_state, random_weights
@@ -37,7 +37,7 @@ def measured(compiled, weights, observables):
 
 def assert_equal_to_the_gates(compiled):
     weights = random_weights(compiled)
-    gates = device_landscape(compiled, open_backend("lightning.qubit", compiled.wires, 0), False)
+    gates = compiled._landscape_on(open_backend("lightning.qubit", compiled.wires, 0))
     theirs, ours = gates.with_gradient(weights.ravel()), compiled.energy_and_gradient(weights)
     assert compiled._landscape.device == "determinants"
     assert ours[0] == pytest.approx(theirs[0], abs=1e-9)

@@ -171,8 +171,6 @@ def test_a_simulation_that_would_not_fit_is_refused(monkeypatch):
         cs.vqe(compiled, device="default.mixed")
     with pytest.raises(cs.InputError, match=r"40 qubits.*only the 12 wires"):
         cs.vqe(compiled, device=qp.device("lightning.qubit", wires=40))
-    with pytest.raises(cs.InputError, match="Give fewer shots"):
-        cs.vqe(compiled, shots=10**9)
 
 
 @pytest.mark.parametrize(
