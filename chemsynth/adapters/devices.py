@@ -1,8 +1,10 @@
 """From the `device` option to a PennyLane device that has the wires and the memory."""
 
+import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pennylane as qp
 
 from chemsynth.core.errors import InputError
@@ -24,6 +26,9 @@ _SIMULATORS = {
     "reference.qubit": (4, 4),
 }
 _PURE_STATES = ("lightning.qubit", "default.qubit")
+_OWN_MODULES = ("pennylane.devices.", "pennylane_lightning.")
+# Far below what sampling resolves, and above the rounding of single precision.
+_SMALL_TURN = 4e-6
 
 
 class Backend(NamedTuple):
@@ -72,6 +77,27 @@ def open_backend(device: Any, labels: Sequence[Hashable], seed: int) -> Backend:
         )
     check_memory(device, len(labels))
     return Backend(device, tuple(labels))
+
+
+def gives_exact_values(backend: Backend) -> bool:
+    """Whether the device, given no shots, computes expectations. Some then sample all the same.
+
+    A sampled mean cannot follow a tiny turn: it stays as it is, or jumps.
+    """
+    device, wires = backend.device, [backend.labels[0]]
+    if device.name in _SIMULATORS and type(device).__module__.startswith(_OWN_MODULES):
+        return True
+    with qp.QueuingManager.stop_recording():
+        turns = [qp.RY(1 + step * _SMALL_TURN, wires) for step in range(4)]
+        tapes = [qp.tape.QuantumScript([turn], [qp.expval(qp.Z(wires))]) for turn in turns]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            steps = abs(np.diff(np.array(qp.execute(tapes, device, cache=False), float).ravel()))
+    except (qp.exceptions.DeviceError, ValueError, NotImplementedError) as fault:
+        if isinstance(fault, qp.exceptions.DeviceError) or "shot" in str(fault).lower():
+            return False
+        raise
+    return bool(((steps > 0) & (steps < 1.2 * _SMALL_TURN)).all())
 
 
 def _by_name(name: str, labels: tuple[Hashable, ...], seed: int) -> Backend:

@@ -1,69 +1,113 @@
-"""Splits a Hamiltonian's terms into sets that commute.
+"""Chooses overlapping groups of commuting terms that need few shots, and few circuits.
 
-Terms go, largest first, into the first set that they commute with ("sorted insertion", Crawford et
-al., arXiv:1908.06942), which puts large terms together and so needs few shots. Inserting them again
-set by set never adds a set and often empties one (Culberson's iterated greedy colouring).
+It starts from sets that keep each family whole. The best split of the coefficients gives each term
+a price, and a new group that is worth more than its shots at those prices lowers the variance: the
+column generation of linear programming. Each round adds such groups, and regroups what only the
+lightest groups hold.
 """
 
-from functools import reduce
-from operator import xor
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from chemsynth.core import progress
 from chemsynth.core.options import Search
-from chemsynth.core.pauli import PauliSum, PauliTable
+from chemsynth.estimation.covering import covering_sets
+from chemsynth.estimation.families import Families
+from chemsynth.estimation.splitting import Offer, Split, best_split
 
-# More rounds find fewer sets, in more time; large Hamiltonians get fewer, down to none.
-_ROUNDS = 24
-_TERMS_FOR_ALL_ROUNDS = 2000
-# The first sets hold the largest terms, and scattering those would cost several times the shots.
-_KEPT_SETS = 3
+# More rounds need fewer shots, in more time; large Hamiltonians get fewer, down to none.
+_ROUNDS = 12
+_TERMS_FOR_ALL_ROUNDS = 4000
+# The groups that a round grows, and the best of them that it adds, for each 40 that it has.
+_GROWN, _ADDED = 6, 2
+_LEAST_WORTH = 1.05
+# The deviation of the logarithm of a family's favour, which makes grown groups differ.
+_WHIM = 0.7
 # The extra shots, in per cent, that are worth paying to run one per cent fewer circuits.
-_SET_EXPONENT = 0.5
+_CIRCUIT_EXPONENT = 0.5
+# A family may be broken up if its terms, one by one, deviate by at most this much of the total.
+# That takes fewer groups, and more shots.
+_FIRST_LIGHT, _LIGHT = 0.03, (0.03, 0.5)
+_RECOLOURINGS = 14
+_SPLIT_ROUNDS = 2
 
 
-def commuting_sets(operator: PauliSum, search: Search) -> list[np.ndarray]:
-    """The indices of each set's terms, heaviest set first. The identity is in none."""
-    letters, sizes = operator.table.letters(), abs(operator.coefficients)
-    terms = np.flatnonzero(letters.any(axis=1) & (sizes > 0))
-    if not len(terms):
-        return []
-    best = _first_fit(operator.table, terms[np.argsort(-sizes[terms], kind="stable")])
-    kept, rest = best[:_KEPT_SETS], best[_KEPT_SETS:]
-    rng = np.random.default_rng(search.seed)
-    rounds = int(_ROUNDS * search.effort * min(1, _TERMS_FOR_ALL_ROUNDS / len(terms)))
-    for turn in range(rounds if rest else 0):
-        rising = np.argsort(set_weights(operator, rest), kind="stable")
-        order = (rising, rng.permutation(len(rest)), rising[::-1])[turn % 3]
-        rest = _first_fit(operator.table, np.concatenate([rest[index] for index in order]))
-        best = min(best, kept + rest, key=lambda sets: _price(operator, sets))
-    return [best[index] for index in np.argsort(-set_weights(operator, best), kind="stable")]
+class Grouping(NamedTuple):
+    offers: list[Offer]
+    split: Split
+
+    @property
+    def price(self) -> float:
+        return self.split.total * len(self.offers) ** _CIRCUIT_EXPONENT
 
 
-def set_weights(operator: PauliSum, sets: list[np.ndarray]) -> np.ndarray:
-    """The root of each set's summed squares: its standard deviation in a random state."""
-    return np.array([np.linalg.norm(operator.coefficients[members]) for members in sets])
+def overlapping_groups(
+    families: Families, offer: Callable[[np.ndarray], Offer], search: Search
+) -> Grouping:
+    """Groups that hold every term at least once. `offer` adds what their circuits will cost."""
+    searcher = _Searcher(families, offer, np.random.default_rng(search.seed))
+    terms = len(families.operator.coefficients)
+    rounds = int(_ROUNDS * search.effort * min(1, _TERMS_FOR_ALL_ROUNDS / terms))
+    best = searcher.first()
+    for done in range(rounds):
+        progress.report("Grouping terms", done, rounds)
+        best = min(best, searcher.varied(best, done), key=lambda grouping: grouping.price)
+    return best
 
 
-def _price(operator: PauliSum, sets: list[np.ndarray]) -> float:
-    """The shots for a given error grow as the square of the summed weights."""
-    return set_weights(operator, sets).sum() ** 2 * len(sets) ** _SET_EXPONENT
+class _Searcher:
+    def __init__(
+        self, families: Families, offer: Callable[[np.ndarray], Offer], rng: np.random.Generator
+    ) -> None:
+        self._families, self._offer, self._rng = families, offer, rng
+        self._wanted = families.operator.coefficients
+        order = np.argsort(-families.spreads, kind="stable")
+        self._heavy_first = [families.members[family] for family in order]
 
+    def first(self) -> Grouping:
+        light = _FIRST_LIGHT * self._families.spreads.sum()
+        offers = self._covering([], self._wanted, light)
+        return self._solved(offers, np.ones(len(offers)))
 
-def _first_fit(table: PauliTable, terms: np.ndarray) -> list[np.ndarray]:
-    """Python's integers serve as sets of terms: bit `s` stands for `terms[s]`."""
-    chosen = table.take(terms)
-    # A term's X on a qubit anticommutes with the others' Z there, and the other way round.
-    columns = [int.from_bytes(row.tobytes(), "little") for row in (*chosen.z, *chosen.x)]
-    supports = np.hstack(chosen.bits())
-    remaining, sets = (1 << len(terms)) - 1, []
-    while remaining:
-        candidates, members = remaining, []
-        while candidates:
-            first = candidates & -candidates
-            members.append(first.bit_length() - 1)
-            touched = np.flatnonzero(supports[members[-1]]).tolist()
-            candidates &= ~reduce(xor, (columns[column] for column in touched), first)
-            remaining ^= first
-        sets.append(terms[members])
-    return sets
+    def varied(self, grouping: Grouping, turn: int) -> Grouping:
+        offers, (_, shares, prices, total) = grouping
+        scale = max(1, len(offers) / 40)
+        grown = [self._grown((), prices) for _ in range(round(_GROWN * scale))]
+        grown.sort(key=lambda offer: -offer.worth(prices))
+        added = [
+            o for o in grown[: round(_ADDED * scale)] if o.worth(prices) > _LEAST_WORTH * total
+        ]
+        lightest_first = np.argsort(shares * self._rng.lognormal(0, _WHIM / 2, len(shares)))
+        dropped, kept = np.split(lightest_first, [int(len(offers) * self._rng.uniform(0.2, 0.6))])
+        if turn % 2 == 0:
+            dropped, kept = dropped[:0], lightest_first
+        staying = [offers[index] for index in kept] + added
+        light = np.sqrt(total) * np.exp(self._rng.uniform(*np.log(_LIGHT)))
+        rest = self._covering(staying, prices, light)
+        guesses = [shares.mean()] * len(added) + [shares[dropped].sum() / max(len(rest), 1)] * len(
+            rest
+        )
+        return self._solved(staying + rest, np.append(shares[kept], guesses))
+
+    def _covering(self, offers: list[Offer], prices: np.ndarray, light: float) -> list[Offer]:
+        """Further groups, for the terms that `offers` lack."""
+        lacking = np.ones(len(prices), np.bool_)
+        for offer in offers:
+            lacking[offer.terms] = False
+        bundles = []
+        for family in self._heavy_first:
+            if len(terms := family[lacking[family]]):
+                is_light = np.linalg.norm(self._wanted[terms]) < light
+                bundles += list(terms[:, None]) if is_light else [terms]
+        rounds = int(_RECOLOURINGS * min(1, _TERMS_FOR_ALL_ROUNDS / max(lacking.sum(), 1)))
+        sets = covering_sets(self._families.operator.table, bundles, rounds, self._rng)
+        return [self._grown(terms, prices) for terms in sets]
+
+    def _grown(self, first: np.ndarray | tuple[()], prices: np.ndarray) -> Offer:
+        favour = self._rng.lognormal(0, _WHIM, len(self._heavy_first))
+        return self._offer(self._families.grown(first, prices, favour))
+
+    def _solved(self, offers: list[Offer], shares: np.ndarray) -> Grouping:
+        return Grouping(offers, best_split(self._wanted, offers, shares, _SPLIT_ROUNDS))

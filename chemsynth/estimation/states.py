@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -75,15 +75,22 @@ class SparseState:
 
     def covariances(self, x: np.ndarray, z: np.ndarray) -> np.ndarray:
         """`⟨PQ⟩ − ⟨P⟩⟨Q⟩` for each two of these commuting strings."""
+        images, means = self._images(x, z), self.means(x, z)
+        return (images @ images.T).toarray() - np.outer(means, means)
+
+    def variance(self, x: np.ndarray, z: np.ndarray, coefficients: np.ndarray) -> float:
+        image = coefficients @ self._images(x, z)
+        return max(0.0, image @ image - (coefficients @ self.means(x, z)) ** 2)
+
+    def _images(self, x: np.ndarray, z: np.ndarray) -> Any:
+        """A sparse matrix whose rows are the strings times the state."""
         from scipy.sparse import csr_array
 
         flips, flip = np.unique(keys_of(x), return_inverse=True)
         _, columns = np.unique(flips[:, None] ^ self._keys, return_inverse=True)
         values = _signs(x, z, self.bits) * self.amplitudes
         starts = len(self.bits) * np.arange(len(x) + 1)
-        images = csr_array((values.ravel(), columns[flip].ravel(), starts))
-        means = self.means(x, z)
-        return (images @ images.T).toarray() - np.outer(means, means)
+        return csr_array((values.ravel(), columns.reshape(len(flips), -1)[flip].ravel(), starts))
 
 
 def evolved(
@@ -100,7 +107,9 @@ def evolved(
         if not weight:
             continue
         strings = slice(*rotations.starts[block : block + 2])
-        angles = weight / 2 * rotations.factors[strings] @ _signs(x[strings], z[strings], state.bits)
+        angles = (
+            weight / 2 * rotations.factors[strings] @ _signs(x[strings], z[strings], state.bits)
+        )
         moving = np.flatnonzero(angles)
         bits = np.vstack([state.bits, state.bits[moving] ^ x[strings.start]])
         parts = state.amplitudes * np.cos(angles), (state.amplitudes * np.sin(angles))[moving]

@@ -2,29 +2,40 @@
 
 from __future__ import annotations
 
+import warnings
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chemsynth.adapters.shifts import COEFFICIENTS, shifted
-from chemsynth.core import progress
-from chemsynth.core.memory import require_memory
-from chemsynth.core.options import whole_number
+from chemsynth.core.errors import CheckError, InputError
+from chemsynth.core.options import flag, whole_number
 from chemsynth.estimation.descent import shrunken_descent
+from chemsynth.estimation.experiments import Reading
+from chemsynth.estimation.gradients import SHIFT_DOUBT, Shifts, typically_shifted
+from chemsynth.estimation.mitigation import warn_if_faint
 from chemsynth.estimation.optimizers import Minimum, Record
-from chemsynth.workflows.measurement import LEAST_SHOTS, group_measurements
+from chemsynth.estimation.rounds import sampled, with_shots
+from chemsynth.workflows.preparing import experiment_for, scheme_for, wishes_for
 
 if TYPE_CHECKING:
     from chemsynth.adapters.devices import Backend
+    from chemsynth.estimation.scheme import Scheme
     from chemsynth.workflows.ansatz import Ansatz
-
-# Devices return 8 bytes for each wire of each shot, and copy them.
-_SAMPLE_BYTES = 24
 
 
 def shots_to_use(backend: Backend, shots: int | None) -> int | None:
     """The user's shots, or else the device's. None asks for exact energies."""
-    return backend.device.shots.total_shots if shots is None else whole_number("shots", shots, 1)
+    from chemsynth.adapters.devices import gives_exact_values
+
+    if shots is not None:
+        return whole_number("shots", shots, 1)
+    if not backend.device.shots and not gives_exact_values(backend):
+        raise InputError(
+            f"The device {backend.device.name} samples, and gives no exact energies. Give shots, "
+            "such as 100_000."
+        )
+    return backend.device.shots.total_shots
 
 
 def sampled_vqe(
@@ -43,30 +54,48 @@ def sampled_vqe(
 ) -> tuple[Minimum, float]:
     """Where the descent ends, and the standard error of the last energy that `record` got.
 
-    `start` and the minimum's point are the flat weights times `scale`.
+    `start` and the minimum's point are the flat weights times `scale`. No energy takes part in a
+    decision, so those that `record` gets are unbiased.
     """
-    needed = _SAMPLE_BYTES * shots * len(backend.labels)
-    require_memory(needed, f"The samples of {shots:,} shots", "Give fewer shots.")
-    plan = group_measurements(ansatz, fold=fold, seed=seed)
-    sampler, shares = plan._sampler(backend.labels), plan.shares(shots)
-    # A shifted energy gets shots in proportion to its coefficient in the derivative.
-    budgets = (shots * abs(COEFFICIENTS) / COEFFICIENTS.max()).astype(int).tolist()
-    shifted_shares = [plan.shares(max(part, LEAST_SHOTS * len(plan), 1)) for part in budgets]
-    error = 0.0
+    wishes = wishes_for(ansatz, mitigate=flag("mitigate", mitigate), fold=fold, seed=seed)
 
-    def energy(point: np.ndarray) -> float:
-        nonlocal error
-        value, error = plan.energy(sampler.run(backend, point / scale, shares))
-        return value
+    def measured(point: np.ndarray, *, first: bool = False) -> Reading:
+        experiment = experiment_for(ansatz, point / scale, wishes)
+        # A plan for other weights may have a few more circuits than the first.
+        enough = shots if first else max(shots, experiment.least * len(experiment.circuits))
+        return with_shots(experiment, backend, enough).reading
+
+    @cache
+    def shift_scheme() -> Scheme:
+        doubtful = wishes._replace(doubt=SHIFT_DOUBT)
+        return scheme_for(ansatz, typically_shifted(start / scale), doubtful, whole=False)
 
     def gradient(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        estimates = np.zeros((len(point), len(COEFFICIENTS), 2))
-        for index in range(len(point)):
-            progress.report("Shifting weights", index, len(point))
-            runs = zip(shifted(point / scale, index), shifted_shares, strict=True)
-            estimates[index] = [plan.energy(sampler.run(backend, *run)) for run in runs]
-        values, errors = estimates.transpose(2, 0, 1) / scale[:, None]
-        return values @ COEFFICIENTS, errors**2 @ COEFFICIENTS**2
+        shifts = Shifts(shift_scheme(), point / scale)
+        tallies = sampled(shifts, backend, shifts.shares(shots))
+        slope, variances = shifts.gradient(tallies, reading.damping)
+        return slope / scale, variances / scale**2
 
-    minimum = shrunken_descent(energy, gradient, start, iterations, tolerance, record)
-    return minimum, error
+    last, reading, steps = Minimum(start, False), measured(start, first=True), 0
+    record(reading.energy)
+    try:
+        for reached in shrunken_descent(gradient, start, iterations, tolerance):
+            if not reached.converged:
+                reading, steps = measured(reached.point), steps + 1
+                record(reading.energy)
+            last = reached
+    except CheckError:
+        raise
+    except KeyboardInterrupt as interruption:
+        interruption.add_note(f"VQE had reached the weights {(last.point / scale).tolist()}.")
+        raise
+    except Exception as fault:  # A device's plugin may raise anything.
+        warnings.warn(
+            f"VQE stopped early, as step {steps + 1} failed: {type(fault).__name__}: {fault}. The "
+            "result holds the last finished step. To go on, give its weights as initial_weights: "
+            f"{(last.point / scale).reshape(ansatz.initial_weights.shape).tolist()}",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+    warn_if_faint(reading)
+    return last, reading.standard_error

@@ -1,72 +1,74 @@
-from itertools import combinations
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pennylane as qp
 import pytest
-import stim
 
 import chemsynth as cs
+from chemsynth.adapters import sampling
 from chemsynth.core.gates import as_ops
-from chemsynth.core.options import Search
-from chemsynth.core.pauli import PauliSum, PauliTable
-from chemsynth.estimation.grouping import commuting_sets
-from chemsynth.workflows import measurement
+from chemsynth.estimation import planning, tails
 from tests.adapters.support import ansatz, coupled_pairs, on_edges, random_weights, run
-from tests.oracles import SIZES, random_words
 
 
-@pytest.mark.parametrize(("count", "qubits"), [*((size, 4) for size in SIZES), (9, 65), (9, 129)])
-def test_sets_commute_and_hold_each_term_once(count, qubits):
-    rng = np.random.default_rng(count)
-    words = random_words(rng, count, qubits)
-    operator = PauliSum(PauliTable.from_strings(words, qubits), rng.normal(size=count))
-    sets = commuting_sets(operator, Search())
-    wanted = [index for index, word in enumerate(words) if word.strip("I")]
-    assert sorted(index for members in sets for index in members) == wanted
-    for a, b in (pair for members in sets for pair in combinations(members, 2)):
-        assert stim.PauliString(words[a]).commutes(stim.PauliString(words[b]))
-
-
-@pytest.mark.parametrize("encoding", ["jw", "bk", "parity"])
-def test_lih_needs_at_most_40_groups(encoding):
-    assert len(commuting_sets(ansatz("LiH", encoding=encoding)._operator, Search())) <= 40
+def exact_moments(compiled, plan, weights):
+    """Each tape's mean and variance, from PennyLane's probabilities."""
+    wires = len(compiled.wires)
+    outcomes = np.arange(2**wires)[:, None] >> np.arange(wires)[::-1] & 1
+    moments = []
+    for tape, group in zip(plan.tapes(weights, 1000), plan._scheme.groups, strict=True):
+        chances, values = run(tape.operations, [qp.probs()], wires), group.values(outcomes)
+        moments.append((chances @ values, chances @ (values - chances @ values) ** 2))
+    return np.transpose(moments)
 
 
 @pytest.mark.parametrize("fold", [False, True])
 @pytest.mark.parametrize("options", [{"connectivity": "line"}, {"encoding": "bk", "taper": True}])
-def test_each_circuit_measures_its_group_exactly(fold, options):
+def test_each_circuit_measures_its_group_exactly_at_other_weights_too(fold, options):
     compiled = ansatz("H4", **options)
     weights, wires = random_weights(len(compiled.excitations)), len(compiled.wires)
-    plan = cs.group_measurements(compiled, fold=fold, effort=0)
+    plan = cs.group_measurements(compiled, fold=fold, effort=0.3)
     rest = (compiled.hamiltonian - qp.sum(*plan.observables)).pauli_rep
     assert all(abs(value) < 1e-12 for word, value in rest.items() if word)
     expected = run(compiled.tape(weights).operations, map(qp.expval, plan.observables), wires)
-    outcomes = np.arange(2**wires)[:, None] >> np.arange(wires)[::-1] & 1
+    assert exact_moments(compiled, plan, weights)[0] == pytest.approx(expected)
     tapes = plan.tapes(weights, 1000)
-    for tape, group, value in zip(tapes, plan._groups, expected, strict=True):
-        probabilities = run(tape.operations, [qp.probs()], wires)
-        assert probabilities @ group.values(outcomes) == pytest.approx(value)
-        assert "connectivity" not in options or on_edges(tape.operations, nx.path_graph(wires))
+    if "connectivity" in options:
+        assert all(on_edges(tape.operations, nx.path_graph(wires)) for tape in tapes)
     assert plan.counts == tuple(len(coupled_pairs(tape.operations)) for tape in tapes)
 
 
-def test_folding_saves_gates_and_never_adds_any():
+def test_lih_needs_fewer_shots_than_the_published_split_terms():
+    compiled = ansatz("LiH")
+    plan = cs.group_measurements(compiled)
+    tapes = plan.tapes(compiled.initial_weights, 100_000)
+    energy, error = plan.energy(qp.execute(tapes, qp.device("lightning.qubit", wires=12, seed=0)))
+    assert abs(energy + 7.88240341) < 4 * error
+    assert 100_000 * error**2 < 0.15
+    assert len(plan) <= 45
+
+
+def test_a_plan_suits_the_weights_that_it_was_made_for():
+    compiled = ansatz("H3+")
+    weights = 2 * random_weights(len(compiled.excitations))
+    plans = cs.group_measurements(compiled, weights=weights), cs.group_measurements(compiled)
+    own, other = ((exact_moments(compiled, p, weights)[1] / p.shares(10**6)).sum() for p in plans)
+    assert own < other
+
+
+def test_folding_is_the_default_and_saves_gates():
     compiled = ansatz("H4", connectivity="line", encoding="bk")
-    plain, folded = (
-        np.array(cs.group_measurements(compiled, fold=f).counts) for f in (False, True)
-    )
-    assert (folded <= plain).all()
-    assert folded.sum() < plain.sum()
+    plain = cs.group_measurements(compiled, fold=False, effort=0)
+    assert sum(cs.group_measurements(compiled, effort=0).counts) < sum(plain.counts)
 
 
-def test_shots_are_shared_by_weight():
+def test_shares_add_up_and_a_sharp_group_gets_some():
     plan = cs.group_measurements(ansatz("H4"), effort=0)
-    weights = np.array([np.linalg.norm(group.terms()[0]) for group in plan.observables])
-    assert np.allclose(plan.shares(10**6), 10**6 * weights / weights.sum(), rtol=1e-3)
-    for shots in (2 * len(plan), 101, 12345):
+    for shots in (2 * len(plan), 101, 12345, 10**12 + 1):
         assert sum(plan.shares(shots)) == shots
         assert min(plan.shares(shots)) >= 2
+    assert min(cs.group_measurements(ansatz("H2"), weights=[0]).shares(10_000)) > 100
 
 
 def test_the_standard_error_is_the_scatter_of_the_estimates():
@@ -85,12 +87,41 @@ def test_bad_shots_and_results_are_refused():
         plan.tapes([0.1], 3)
     with pytest.raises(cs.InputError, match="1 results for 2 groups"):
         plan.energy([np.zeros((5, 4))])
-    for wrong in (np.zeros((5, 3)), -np.ones((5, 4)), {"0011": 5}):
+    for wrong in (np.zeros((5, 3)), -np.ones((5, 4)), {"0011": 5}, [[0, 1], [1]]):
         with pytest.raises(cs.InputError, match="Result 1 is not a table"):
             plan.energy([np.zeros((5, 4)), wrong])
 
 
-def test_a_circuit_that_does_not_diagonalize_is_never_returned(monkeypatch):
-    monkeypatch.setattr(measurement, "codiagonalize", lambda *_: as_ops())
-    with pytest.raises(cs.CheckError, match="not diagonal"):
-        cs.group_measurements(ansatz("H2"))
+def _with_flipped_sign(table):
+    return replace(table, signs=table.signs ^ np.uint64(1))
+
+
+def _with_lost_gate(gates):
+    return gates.take(np.arange(len(gates) - 1))
+
+
+def _with_extra_gate(tape):
+    return tape.copy(operations=[*tape.operations, qp.X(0)])
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "spoil", "message"),
+    [
+        (tails, "codiagonalize", lambda _: as_ops(), "not diagonal"),
+        (planning, "shortest_tail", lambda r: (r[0], _with_flipped_sign(r[1])), "does not read"),
+        (planning, "split_closing", lambda r: (_with_lost_gate(r[0]), r[1]), "do not start with"),
+        (sampling, "make_tape", _with_extra_gate, "does not read"),
+        (
+            planning,
+            "best_split",
+            lambda split: split._replace(coefficients=[1.001 * c for c in split.coefficients]),
+            "do not add up",
+        ),
+    ],
+    ids=["synthesis", "signs", "body", "operators", "split"],
+)
+def test_a_fault_in_any_stage_never_reaches_a_tape(module, name, spoil, message, monkeypatch):
+    compiled, sound = ansatz("H2"), getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *arguments: spoil(sound(*arguments)))
+    with pytest.raises(cs.CheckError, match=message):
+        cs.group_measurements(compiled).tapes([0.1], 100)

@@ -1,0 +1,145 @@
+"""Runs an experiment on a device: with a number of shots, or until an error bar is small enough."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from chemsynth.core import progress
+from chemsynth.core.errors import InputError
+from chemsynth.estimation.experiments import Experiment, Reading
+from chemsynth.estimation.scheme import Scheme, apportioned
+from chemsynth.estimation.tallies import Tally, checked_samples
+
+if TYPE_CHECKING:
+    from chemsynth.adapters.devices import Backend
+    from chemsynth.adapters.sampling import Sampler
+
+# The pilot's part of the expected shots. A larger one finds the variances better, and is wasted.
+_PILOT = 0.04
+# The fewest shots of a circuit in a round of `precision`, as a multiple of the fewest that work.
+_ROUND_LEAST = 4
+# The pilot's shots that count as much as the plan's expectation of a circuit's variance.
+_TRUST = 100
+# The shots beyond those that seem needed, which mostly spare a further round.
+_MARGIN = 1.03
+_MOST_SHOTS = 10**12
+
+
+class Outcome(NamedTuple):
+    reading: Reading
+    shots: int
+    tapes: int
+
+
+def checked_sampler(scheme: Scheme, labels: Sequence[Hashable]) -> Sampler:
+    """The only way from a scheme to tapes."""
+    from chemsynth.adapters.sampling import Sampler
+    from chemsynth.estimation.check import check_scheme
+
+    key = tuple(labels)
+    if key not in scheme.samplers:
+        sampler = Sampler(scheme.body, [group.tail for group in scheme.groups], labels)
+        check_scheme(scheme, sampler.tails, labels)
+        scheme.samplers[key] = sampler
+    return scheme.samplers[key]
+
+
+def sampled(
+    experiment: Experiment, backend: Backend, shares: np.ndarray, tallies: Sequence[Tally] = ()
+) -> Sequence[Tally]:
+    """One round: a tally for each circuit, or `tallies` with the new shots added."""
+    from chemsynth.adapters.sampling import Job
+
+    scheme, circuits = experiment.scheme, experiment.circuits
+    tallies = tallies or [Tally(scheme.groups[group]) for _, group in circuits]
+    jobs = [Job(*circuit, shots) for circuit, shots in zip(circuits, shares.tolist(), strict=True)]
+    progress.report("Sampling", 0, len(jobs))
+    sampler = checked_sampler(scheme, backend.labels)
+    for index, result in sampler.run(backend, experiment.points, jobs):
+        tallies[index].add(checked_samples(result, index, len(backend.labels)))
+        progress.report("Sampling", index, len(jobs))
+    return tallies
+
+
+def with_shots(experiment: Experiment, backend: Backend, shots: int) -> Outcome:
+    tallies = sampled(experiment, backend, experiment.shares(shots))
+    return _outcome(experiment.reading(tallies), tallies)
+
+
+def expected_rounds(experiment: Experiment, precision: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each circuit's shots in the pilot, and in the main round if the device is as expected."""
+    least = _ROUND_LEAST * experiment.least
+    main = _shares(experiment.variances, experiment.fractions, precision, least)
+    return np.maximum(np.ceil(_PILOT * main), least).astype(np.int64), main
+
+
+def to_precision(
+    experiment: Experiment, backend: Backend, precision: float, max_shots: int | None
+) -> Outcome:
+    """The pilot's shots stay out of the energy: they choose the shares, and would bias it."""
+    if not experiment.circuits:
+        return with_shots(experiment, backend, 0)
+    least, limit = _ROUND_LEAST * experiment.least, max_shots or _MOST_SHOTS
+    fewest = least * len(experiment.circuits)
+    if limit < 2 * fewest:
+        raise InputError(
+            f"max_shots is {limit}, too few for two rounds. Give at least {2 * fewest}."
+        )
+    shares, _ = expected_rounds(experiment, precision)
+    if shares.sum() > (most := max(fewest, int(_PILOT * limit))):
+        shares = apportioned(most, experiment.fractions, least)
+    pilot = sampled(experiment, backend, shares)
+    variances, fractions = _revised(
+        experiment, experiment.reading(pilot).variances * shares, shares
+    )
+    left, tallies = limit - int(shares.sum()), ()
+    shares, spent = _shares(variances, fractions, precision, least, left), 0
+    while True:
+        tallies = sampled(experiment, backend, shares, tallies)
+        reading, spent = experiment.reading(tallies), spent + int(shares.sum())
+        if reading.standard_error <= precision or left - spent < fewest:
+            break
+        lacking = spent * (_MARGIN * (reading.standard_error / precision) ** 2 - 1)
+        shares = apportioned(int(np.clip(lacking, fewest, left - spent)), fractions, least)
+    if reading.standard_error > precision:
+        warnings.warn(
+            f"The standard error is {reading.standard_error:.2g} after max_shots={limit:,}, above "
+            f"the precision of {precision:g}.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return _outcome(reading, [*pilot, *tallies])
+
+
+def _revised(
+    experiment: Experiment, seen: np.ndarray, shares: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Variances and fractions after the pilot. Its few shots miss rare outcomes; the plan not."""
+    expected, fractions = experiment.variances, experiment.fractions
+    excess = max(0.0, ((seen - expected) / fractions).sum())
+    variances = (shares * seen + _TRUST * (expected + excess * fractions**2)) / (shares + _TRUST)
+    padding = 0.01 * (expected / fractions).sum() * fractions**2 + 1e-30
+    fractions = fractions * np.sqrt((variances + padding) / (expected + padding))
+    return variances, fractions / fractions.sum()
+
+
+def _shares(
+    variances: np.ndarray, fractions: np.ndarray, precision: float, least: int, most: int = 0
+) -> np.ndarray:
+    needed = _MARGIN * float((variances / fractions).sum()) / precision / precision
+    if most and needed + least * len(fractions) > most and most < _MOST_SHOTS / 2:
+        return apportioned(most, fractions, least)
+    if needed > _MOST_SHOTS / 2:
+        raise InputError(
+            f"A precision of {precision:g} would take {needed:.1e} shots. Give a larger one, in "
+            "hartree, such as 1e-3."
+        )
+    return np.maximum(np.ceil(needed * fractions), least).astype(np.int64)
+
+
+def _outcome(reading: Reading, tallies: Sequence[Tally]) -> Outcome:
+    return Outcome(reading, sum(t.every.count for t in tallies), sum(t.tapes for t in tallies))
