@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -205,7 +206,7 @@ class Ansatz:
 
     def _flat(self, weights: Any) -> np.ndarray:
         count = len(self.excitations)
-        if getattr(weights, "shape", None) == (self.layers * count,):
+        with suppress(InputError):
             return plain_weights(weights, 1, self.layers * count)
         return plain_weights(weights, self.layers, count)
 

@@ -80,9 +80,17 @@ class Review:
         # A noisy device has minima of its own.
         return lower if landscape.energy(lower) < landscape.energy(weights) else None
 
-    def warn(self, weights: np.ndarray) -> None:
+    def warn(self, weights: np.ndarray, landscape: Landscape | None) -> None:
         """Of a state that has the wrong spin, or lies far above another."""
         ansatz, simulator = self._ansatz, self._simulator
+        # A budget of gates gives up energy on purpose, so only its own weights can judge it.
+        if (source := simulator or landscape) and (not simulator or ansatz.frontier is not None):
+            excess = source.energy(weights) - source.energy(ansatz.initial_weights.ravel())
+            if excess > FAR_ABOVE:
+                caution(
+                    f"VQE for {ansatz.name!r} ends {1000 * excess:.0f} mHa above the ansatz's own "
+                    "initial_weights. Start from those."
+                )
         if simulator is None or ansatz.problem is None:
             return
         state = simulator.state(weights)
@@ -93,7 +101,6 @@ class Review:
                 f"{least:g}: states of higher spin lie as low, and have mixed in. adapt "
                 "(--accuracy) keeps the reference's spin; for a higher one, give spin (--spin)."
             )
-        # A budget of gates gives up energy on purpose.
         lowest = self._lowest
         if lowest and ansatz.frontier is None and energy - lowest[0] > FAR_ABOVE:
             remedy = (

@@ -150,7 +150,7 @@ class _Run:
         if not self._iterations or not len(weights):
             self._record(landscape.energy(weights))
             if self._iterations:
-                review.warn(weights)
+                review.warn(weights, landscape)
             return Minimum(weights, False)
 
         def with_gradient(point: np.ndarray) -> tuple[float, np.ndarray]:
@@ -165,7 +165,7 @@ class _Run:
                 return Minimum(rest, False)
             lower = review.way_down(rest, max(_LEAST_GAIN, 2 * self._tolerance), landscape)
             if lower is None:
-                review.warn(rest)
+                review.warn(rest, landscape)
                 return Minimum(rest, True)
             weights = lower
         self._warn_of_saddle("Raise max_iterations (--max-iterations), and it will step off.")
@@ -184,7 +184,7 @@ class _Run:
         weights = point / self._scale
         if converged:
             if review.way_down(weights, max(FAR_ABOVE, 3 * error), None) is None:
-                review.warn(weights)
+                review.warn(weights, None)
             else:
                 converged = False
                 self._warn_of_saddle("Start from the weights of a run without shots.")

@@ -20,7 +20,7 @@ from chemsynth.uccsd.excitations import broken_symmetries
 from tests.fermions import evolve, random_excitations
 
 load = cache(cs.load)
-SPACES = [(4, 4, 0), (4, 3, 1), (4, 5, -1), (3, 2, 2), (3, 5, 1), (2, 0, 0), (1, 2, 0)]
+SPACES = [(4, 4, 0), (3, 3, -1), (3, 2, 2), (3, 5, 1), (2, 0, 0), (1, 2, 0)]
 
 
 def random_integrals(rng, size):
@@ -128,6 +128,15 @@ def test_a_spin_penalty_finds_the_singlet_above_a_triplet():
         for p in (0, 0.2)
     ]
     assert spins == pytest.approx([2, 0], abs=1e-6)
+
+
+def test_the_last_of_64_orbitals_is_reached_and_a_65th_refused():
+    basis = Determinants(OrbitalSpace(64, 3, 1))
+    state = Evolution(basis, [(0, 1, 126, 127), (2, 124)]).state(np.array([np.pi, np.pi]))
+    place = basis.index(np.uint64(3 << 62), np.uint64(1 << 63))
+    assert abs(state[place]) == pytest.approx(1)
+    with pytest.raises(cs.InputError, match="up to 64 orbitals"):
+        Determinants(OrbitalSpace(65, 2))
 
 
 def test_what_would_leave_the_basis_is_refused():

@@ -1,10 +1,14 @@
 """VQE never rests in silence on a saddle, in the wrong spin, or far above a known state."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pyscf import gto, scf
+from scipy.optimize import minimize, rosen, rosen_der
 
 import chemsynth as cs
+from chemsynth.core.frontier import Frontier
 from chemsynth.estimation.optimizers import quasi_newton
 from chemsynth.estimation.saddles import step_down
 from tests.adapters.support import ansatz, problem
@@ -63,6 +67,15 @@ def test_no_spin_is_named_where_all_spins_are_level():
     assert not any("spin=" in str(each.message) for each in caught)
 
 
+def test_an_ansatz_on_a_budget_is_judged_by_its_own_weights():
+    few = ansatz("H4", excitations=((2, 3, 4, 5),))
+    best = minimize(few.energy_and_gradient, [0.0], jac=True)
+    chosen = replace(few, _found_weights=best.x, frontier=Frontier((few.cost.count,), (best.fun,)))
+    assert cs.vqe(chosen).energy > problem("H4").exact_energy() + 0.01
+    with pytest.warns(UserWarning, match="above the ansatz's own initial_weights"):
+        cs.vqe(chosen, initial_weights=[2.0], tolerance=10)
+
+
 def test_the_wrong_spin_is_named():
     singles = cs.compile_uccsd(loaded("H 0 0 0; H 0 0 3"), excitations=[(0, 2), (1, 3)])
     with pytest.warns(UserWarning, match=r"<S\^2> = 1\.00"):
@@ -84,8 +97,6 @@ def test_a_step_down_finds_the_lower_of_two_minima_along_a_weight():
 
 
 def test_bfgs_follows_rosenbrocks_valley():
-    from scipy.optimize import rosen, rosen_der
-
     history = []
     start = np.array([-1.2, 1, -1.2, 1]) * 0.5
     point, converged = quasi_newton(
