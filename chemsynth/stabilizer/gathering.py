@@ -162,7 +162,7 @@ def gather_in_place(
     ops: np.ndarray,
     size: int,
 ) -> int:
-    """Gathers one string after the other. Writes `ops` from row `size` on; returns the size."""
+    """Gathers string after string. Writes `ops` from row `size` on; returns the size."""
     own, root, string, weights = tiles[goal.column], goal.root, scratch.string, scratch.weights
     _weigh(costs, goal.homes, graph, weights)
     _plan(own, root, graph, live, scratch.span)

@@ -26,7 +26,7 @@ def _add_rows_in_place(matrix: np.ndarray, ops: np.ndarray) -> None:
 
 
 def _clear_corner_in_place(matrix: np.ndarray, rows: np.ndarray, pivots: np.ndarray) -> np.ndarray:
-    """CNOT gates that clear `matrix[rows, pivots]`, given that the pivots' own part is invertible."""
+    """CNOT gates that clear `matrix[rows, pivots]`, if the pivots' own part is invertible."""
     edges = gf2.multiply(matrix[rows][:, pivots], gf2.inverse(matrix[pivots][:, pivots]))
     ops = matching.clear_bipartite(edges)
     # With Hadamard gates around the pivots' qubits, a CZ is a CNOT and their own CNOTs turn round.

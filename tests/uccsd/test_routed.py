@@ -14,7 +14,7 @@ from chemsynth.rotations.finishing import finish
 from chemsynth.uccsd.routed.gadget_search import find_gadgets
 from chemsynth.uccsd.routed.gadgets import all_gadgets
 from chemsynth.uccsd.routed.paths import loops_of, winding_path
-from chemsynth.uccsd.routed.phases import phased_skeleton
+from chemsynth.uccsd.routed.segments import segmented_skeleton
 from chemsynth.uccsd.routed.router import routed
 from tests.fermions import (
     energy,
@@ -85,19 +85,19 @@ def test_a_long_list_gains_from_the_squares_of_a_grid():
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("LiH", "bk"), ("BeH2", "parity"), ("H2O", "jw")])
-def test_phases_give_the_energy_of_the_untapered_circuit(name, encoding):
+def test_segments_give_the_energy_of_the_untapered_circuit(name, encoding):
     problem = cs.load(name, frozen_core=name != "LiH")
     tapered = cs.compile_uccsd(
         problem, connectivity="line", taper=True, encoding=encoding, effort=0
     )
     plan = tapered._blueprint
-    circuit = finish(phased_skeleton(plan), plan.rotations, plan.device, plan.reference)
-    phased = cs.Ansatz(plan, circuit, problem.space, problem)
-    acting, weights = list(phased.order), random_weights(phased)
+    circuit = finish(segmented_skeleton(plan), plan.rotations, plan.device, plan.reference)
+    segmented = cs.Ansatz(plan, circuit, problem.space, problem)
+    acting, weights = list(segmented.order), random_weights(segmented)
     plain = cs.compile_uccsd(
-        problem, excitations=[phased.excitations[k] for k in acting], order="given", effort=0
+        problem, excitations=[segmented.excitations[k] for k in acting], order="given", effort=0
     )
-    assert energy(phased, weights) == pytest.approx(energy(plain, weights[acting]))
+    assert energy(segmented, weights) == pytest.approx(energy(plain, weights[acting]))
 
 
 @pytest.mark.parametrize("modes", [64, 66, 130])

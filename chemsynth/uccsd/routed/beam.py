@@ -2,29 +2,57 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from chemsynth.core.threads import stop_if_cancelled
-from chemsynth.uccsd.routed.jobs import EXCITATION, TASK, Stage
-from chemsynth.uccsd.routed.moves import JOB, KIND, PARENT, apply_moves
-from chemsynth.uccsd.routed.proposals import propose
+from chemsynth.uccsd.routed.jobs import Stage
+from chemsynth.uccsd.routed.moves import ENTRY, TOTALS, Lineups, starting_wires
+from chemsynth.uccsd.routed.proposals import Prices, Proposer
 from chemsynth.uccsd.routed.survivors import best_path, survivors
-from chemsynth.uccsd.routed.tables import LEFTWARD, NONE, SWAPS, tables
+from chemsynth.uccsd.routed.tables import LEFTWARD, SWAPS, tables
+from chemsynth.uccsd.routed.writing import Step
 
-# By objective, as `proposals` lists them. Rewards are what a job of each task is expected to cost.
-_PRICES = {"count": (1.0, 0.0, 0.0, 3.0), "depth": (0.1, 0.25, 1.5, 4.0)}
-_REWARDS = {"count": (2.5, 6, 14.5, 7.5, 2), "depth": (4, 10, 28, 15, 4)}
+
+class Rewards(NamedTuple):
+    """What a job of each task is expected to cost, in the order in which `tables` numbers them."""
+
+    single: float
+    controlled_single: float
+    double: float
+    tied_double: float
+    tie: float
+
+
+class Policy(NamedTuple):
+    width: int  # Of the beam, at the default effort.
+    prices: Prices
+    rewards: Rewards
+
+
+POLICIES = {
+    "count": Policy(
+        width=160,
+        prices=Prices(per_gate=1.0, per_level=0.0, per_depth=0.0, reach=3.0),
+        rewards=Rewards(single=2.5, controlled_single=6, double=14.5, tied_double=7.5, tie=2),
+    ),
+    "depth": Policy(
+        width=80,
+        prices=Prices(per_gate=0.1, per_level=0.25, per_depth=1.5, reach=4.0),
+        rewards=Rewards(single=4, controlled_single=10, double=28, tied_double=15, tie=4),
+    ),
+}
 # The spread of a random reward for each job, as a share of the usual one, which sets tries apart.
 _NOISE = 0.015
-# Moves are kept for this many times the beam's width, since many lead to the same line.
+# Moves are kept for this many times the beam's width, since many lead to the same lineup.
 _SPARE = 3
-# Room for the moves that were among the best when they were found, as a multiple of those kept.
-_ROOM = 16
+# A move carries out at most one group on each wire, and swaps four modes past it.
+_ENTRIES_A_WIRE = 6
 
 
 @dataclass(frozen=True)
-class Beam:
+class LineSearch:
     """One try, which calls `stepped` after each job."""
 
     objective: str
@@ -32,54 +60,44 @@ class Beam:
     rng: np.random.Generator
     stepped: Callable[[], None]
 
-    def plan(self, start: np.ndarray, stages: list[Stage]) -> np.ndarray:
-        """Rows `(gadget, first wire, excitation)` from the line `start` on, in the jobs' order."""
-        line, gadgets = start[None].copy(), tables(self.objective)
-        log = np.zeros((5 * len(start), 2), np.int32)
-        steps: list[list[int]] = []
-        undecided: dict[int, list[int]] = {}
-        for stage in stages:
-            counts = stage.counts[None].copy()
-            for move in self._search(line, stage, log)[:, None]:
-                logged = apply_moves(line, counts, move, stage.jobs, *gadgets, log)
-                for gadget, wire in log[:logged].tolist():
+    def plan(self, loops: np.ndarray, stages: list[Stage]) -> list[Step]:
+        """The gadgets in the jobs' order. The wires of `loops` are coupled to those three on."""
+        wires, totals, known = starting_wires(loops), np.zeros(1, TOTALS), tables(self.objective)
+        log = np.zeros(_ENTRIES_A_WIRE * len(wires), ENTRY)
+        steps: list[Step] = []
+        undecided: dict[int, Step] = {}  # The groups, by their first wire.
+        for stage in map(self._rewarded, stages):
+            totals["earned"] = 0
+            lineup = Lineups.only(wires, totals, stage)
+            for move in self._search(lineup, stage, log)[:, None]:
+                move["parent"] = 0
+                lineup = lineup.after(move, stage, known, log)
+                for gadget, wire in log[: lineup.totals["logged"].item()].tolist():
                     if gadget >= SWAPS:
-                        undecided.pop(wire)[0] = gadget
+                        undecided.pop(wire).gadget = gadget
                     else:
-                        steps.append([gadget, wire, NONE])
-                steps[-1][2] = stage.jobs[move[0, JOB], EXCITATION]
-                undecided[steps[-1][1]] = steps[-1]
+                        steps.append(Step(gadget, wire))
+                steps[-1].excitation = stage.jobs["excitation"][move["job"]].item()
+                undecided[steps[-1].wire] = steps[-1]
+            wires, totals = lineup.wires[0], lineup.totals
         for wire, step in undecided.items():
-            step[0] = gadgets.exits[line[0, wire, KIND], 0, LEFTWARD]
-        return np.array(steps, np.int64)
+            step.gadget = int(known.exits[wires[wire].kind, 0, LEFTWARD])
+        return steps
 
-    def _search(self, lines: np.ndarray, stage: Stage, log: np.ndarray) -> np.ndarray:
-        """The moves of the best line, one for each job."""
-        jobs, total, gadgets = stage.jobs, len(stage.jobs), tables(self.objective)
-        rewards = np.array(_REWARDS[self.objective])[jobs[:, TASK]]
-        scoring = rewards * self.rng.normal(1, _NOISE, total), np.array(_PRICES[self.objective])
-        labels = self.rng.integers(2**64, size=total, dtype=np.uint64)
-        room = _ROOM * _SPARE * self.width
-        moves, scores, prints = (
-            np.zeros((room, 4), np.int32),
-            np.zeros(room),
-            np.zeros(room, np.uint64),
-        )
+    def _rewarded(self, stage: Stage) -> Stage:
+        jobs, usual = stage.jobs.copy(), np.array(POLICIES[self.objective].rewards)
+        jobs["reward"] = usual[jobs["task"]] * self.rng.normal(1, _NOISE, len(jobs))
+        jobs["label"] = self.rng.integers(2**64, size=len(jobs), dtype=np.uint64)
+        return stage._replace(jobs=jobs)
 
-        pending, counts = np.arange(total, dtype=np.int32)[None], stage.counts[None]
-        earned, done, history = np.zeros(1), np.zeros(1, np.uint64), []
-        for _ in range(total):
+    def _search(self, lineups: Lineups, stage: Stage, log: np.ndarray) -> np.ndarray:
+        """The moves of the best lineup, one for each job."""
+        known, prices, history = tables(self.objective), POLICIES[self.objective].prices, []
+        proposer = Proposer(stage, known, prices, lineups.wires.shape[1], _SPARE * self.width)
+        for _ in range(len(stage.jobs)):
             stop_if_cancelled()
-            beam, heap = (lines, pending, counts, earned), np.full(_SPARE * self.width, np.inf)
-            found = propose(*beam, jobs, *scoring, *gadgets, log, heap, moves, scores, prints)
-            best = np.flatnonzero(scores[:found] <= heap[0])
-            done = done[moves[best, PARENT]] + labels[moves[best, JOB]]
-            kept = survivors(scores[best], done + prints[best], self.width)
-            chosen, done = moves[best[kept]], done[kept]
-            lines, pending, counts, earned = (part[chosen[:, PARENT]] for part in beam)
-            pending = pending[pending != chosen[:, JOB, None]].reshape(len(chosen), -1)
-            earned += scoring[0][chosen[:, JOB]]
-            apply_moves(lines, counts, chosen, jobs, *gadgets, log)
-            history.append(chosen)
+            moves = proposer.best_moves(lineups, log)
+            history.append(survivors(moves, self.width))
+            lineups = lineups.after(history[-1], stage, known, log)
             self.stepped()
         return best_path(history)

@@ -2,47 +2,68 @@
 
 The order of the wires is the Jordan-Wigner order, so an excitation on neighbours touches no other
 wire. A gadget carries out one excitation, leaves its modes in some order, and may take or leave a
-block: two modes that stay folded together, as the next excitation would fold them anyway.
+fold: two modes that stay folded together, as the next excitation would fold them anyway.
 
 A shape names what stands on the wires, from the left: `f` is a fermionic mode, `c` a mode that only
-controls, `b` a tied pair on one wire, and a capital letter a block. Operators are products of
-Majorana operators, up to phase, with bits `2m` and `2m + 1` for mode `m`.
+controls, `b` a tied pair on one wire, and a capital letter a fold. Operators are products of
+Majorana operators, up to a phase, with bits `2m` and `2m + 1` for mode `m`.
 """
 
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from chemsynth.core.gates import CNOT, SX, H, S, as_ops, controlled, is_two_qubit
 from chemsynth.core.pauli import X, Y, Z
 
-# Each block's two modes, and the gates that fold them.
-BLOCKS = {"A": ("ff", "b"), "B": ("ff", "d"), "G": ("bf", "a"), "N": ("bf", "ai")}
+
+class Fold(NamedTuple):
+    modes: str  # The shape of the two, unfolded.
+    word: str  # The gates that fold them.
+
+
+FOLDS = {"A": Fold("ff", "b"), "B": Fold("ff", "d"), "G": Fold("bf", "a"), "N": Fold("bf", "ai")}
 
 GATE_LETTERS = "abcdefghijklmnopqrstuvwxyz0123456789"
 _BASIS_CHANGES = ((), (H,), (S,), (SX,), (H, S), (S, H))
 
-_Row = tuple[int, int, int]
 _Wire = list[int]  # The operators that the letters I, X, Z and Y of one wire stand for.
 
 
+class Row(NamedTuple):
+    """A row of a gate list."""
+
+    kind: int
+    a: int
+    b: int = 0
+
+
+class Written(NamedTuple):
+    rows: np.ndarray
+    twists: int  # A bit for each wire whose mode is left with an S gate on it.
+
+
 def unfolded(shape: str) -> str:
-    return "".join(BLOCKS[item][0] if item in BLOCKS else item for item in shape)
+    return "".join(FOLDS[item].modes if item in FOLDS else item for item in shape)
 
 
-def block_of(shape: str) -> tuple[str, int]:
-    """The shape's block and the first of its wires, or `("", 0)`."""
-    return next(((item, wire) for wire, item in enumerate(shape) if item in BLOCKS), ("", 0))
+def fold_of(shape: str) -> tuple[str, int]:
+    """The shape's fold and the first of its wires, or `("", 0)`."""
+    return next(((item, wire) for wire, item in enumerate(shape) if item in FOLDS), ("", 0))
 
 
-def two_qubit_rows(word: str, start: int = 0) -> list[_Row]:
+def two_qubit_rows(word: str, start: int = 0) -> list[Row]:
     """Letter number `9w + 3(P − 1) + Q − 1` is the gate `4P + Q` on `w` and `(w + 1) % 4`."""
-    places = [divmod(GATE_LETTERS.index(letter), 9) for letter in word]
-    return [(controlled(k // 3 + 1, k % 3 + 1), start + w, start + (w + 1) % 4) for w, k in places]
+    rows = []
+    for letter in word:
+        wire, letters = divmod(GATE_LETTERS.index(letter), 9)
+        kind = controlled(X + letters // 3, X + letters % 3)
+        rows.append(Row(kind, start + wire, start + (wire + 1) % 4))
+    return rows
 
 
 @dataclass(frozen=True)
@@ -62,7 +83,7 @@ class Gadget:
     @property
     def needs_loop(self) -> bool:
         """Whether a gate joins the last of four wires to the first, as round a square of a grid."""
-        return any(b < a for _, a, b in two_qubit_rows(self.word))
+        return any(gate.b < gate.a for gate in two_qubit_rows(self.word))
 
     @cached_property
     def delays(self) -> np.ndarray:
@@ -73,27 +94,31 @@ class Gadget:
         return delays
 
     @cached_property
-    def circuit(self) -> tuple[np.ndarray, int]:
-        """The rows, and a bit for each wire whose mode is left with an S gate on it."""
+    def circuit(self) -> Written:
+        """Its gates and rotations. Raises ValueError if the word does not do what it should."""
         if self.task == "tie":
-            return as_ops([(CNOT, *self.sources)]), 0
-        wires, rows = wire_operators(self.entry), []
+            return Written(as_ops([Row(CNOT, self.sources[0], self.sources[1])]), 0)
+        wires = wire_operators(self.entry)
         strings = excitation_strings(unfolded(self.entry)) if self.task == "turn" else set()
-        for gate in [None, *two_qubit_rows(self.word)]:
-            if gate:
-                _apply(wires, *gate)
-                rows.append(gate)
-            for wire, letter in product(range(len(wires)), (X, Z, Y)):
-                if wires[wire][letter] in strings:
-                    strings.remove(wires[wire][letter])
-                    rows.append((letter, wire, 0))
+        rows = _take_rotations(wires, strings)
+        for gate in two_qubit_rows(self.word):
+            _apply(wires, gate)
+            rows += [gate, *_take_rotations(wires, strings)]
         for twists in range(2 ** len(wires)):
             wanted = as_entered(np.array(wire_operators(self.exit)), self.sources, twists).tolist()
             if not strings and all(set(w) == set(v) for w, v in zip(wanted, wires, strict=True)):
-                for wire, pair in enumerate(zip(wires, wanted, strict=True)):
-                    rows += [(kind, wire, 0) for kind in _basis_change(*pair)]
-                return as_ops(rows), twists
+                for wire in range(len(wires)):
+                    rows += [Row(kind, wire) for kind in _basis_change(wires[wire], wanted[wire])]
+                return Written(as_ops(rows), twists)
         raise ValueError(f"{self} does not do what it says")
+
+
+def _take_rotations(wires: list[_Wire], strings: set[int]) -> list[Row]:
+    """A rotation for each of `strings` that now lies on one wire. Those are removed."""
+    places = product(range(len(wires)), (X, Z, Y))
+    rows = [Row(letter, wire) for wire, letter in places if wires[wire][letter] in strings]
+    strings.difference_update(wires[row.a][row.kind] for row in rows)
+    return rows
 
 
 def as_entered(operator: Any, sources: tuple[int, ...], twists: int) -> Any:
@@ -124,9 +149,9 @@ def wire_operators(shape: str) -> list[_Wire]:
         x, z = 1 << 2 * mode | (0 if item == "b" else parity), 3 << 2 * mode
         wires.append([0, x, z, x ^ z])
         parity |= 0 if item == "b" else z
-    block, start = block_of(shape)
-    for gate in two_qubit_rows(BLOCKS[block][1], start) if block else ():
-        _apply(wires, *gate)
+    fold, start = fold_of(shape)
+    for gate in two_qubit_rows(FOLDS[fold].word, start) if fold else ():
+        _apply(wires, gate)
     return wires
 
 
@@ -139,7 +164,8 @@ def excitation_strings(items: str) -> set[int]:
     }
 
 
-def _apply(wires: list[_Wire], kind: int, a: int, b: int) -> None:
+def _apply(wires: list[_Wire], gate: Row) -> None:
+    kind, a, b = gate
     if is_two_qubit(kind):
         changes = [(a, kind >> 2, wires[b][kind & 3]), (b, kind & 3, wires[a][kind >> 2])]
     else:
@@ -154,7 +180,7 @@ def _basis_change(current: _Wire, wanted: _Wire) -> tuple[int, ...]:
     def reaches(kinds: tuple[int, ...]) -> bool:
         wires = [current.copy()]
         for kind in kinds:
-            _apply(wires, kind, 0, 0)
+            _apply(wires, Row(kind, 0))
         return wires == [wanted]
 
     return next(filter(reaches, _BASIS_CHANGES))

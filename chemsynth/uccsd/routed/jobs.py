@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chemsynth.core.records import record
 from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.uccsd.excitations import Excitation
 from chemsynth.uccsd.routed.tables import (
@@ -24,9 +25,16 @@ from chemsynth.uccsd.routed.tables import (
     TIED_DOUBLE,
 )
 
-# The columns of a job's row. The first four are its modes, with the last repeated if it has fewer.
-# It waits until the counter `WAITS_FOR` is zero, and takes one off each from `HOLDS_BACK` on.
-MODES, TASK, MARKED, EXCITATION, WAITS_FOR, HOLDS_BACK = range(4, 10)
+JOB = record(
+    modes=(np.int32, 4),  # With the last repeated, if it has fewer.
+    width=np.int32,  # How many it has.
+    task=np.int32,
+    marked=np.int32,
+    excitation=np.int32,
+    waits_for=np.int32,  # The counter that must be zero first.
+    reward=np.float64,  # This and `label`, a random word, are drawn for each try.
+    label=np.uint64,
+)
 
 # The search scans and copies a stage's jobs at every step; longer stages give it more choice.
 _STAGE_JOBS = 4000
@@ -51,10 +59,11 @@ class _Job(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """The rows of jobs that are searched together, and each counter's value at the start."""
+    """Jobs that are searched together."""
 
     jobs: np.ndarray
-    counts: np.ndarray
+    holds_back: np.ndarray  # By job, the counters that it takes one off.
+    counts: np.ndarray  # Each counter's value at the start.
 
 
 def stages(blueprint: Blueprint, ties: list[Pair]) -> list[Stage]:
@@ -113,11 +122,13 @@ def _with_ties(jobs: list[_Job], ties: list[Pair], size: int) -> Iterator[_Job]:
 def _stage(jobs: list[_Job]) -> Stage:
     # Counter 0 holds nothing back, and pads the rows.
     counters: dict[Hashable, int] = {"padding": 0}
-    rows = np.zeros((len(jobs), HOLDS_BACK + max(len(job.holds_back) for job in jobs)), np.int32)
-    for row, job in zip(rows, jobs, strict=True):
-        names = job.waits_for, *job.holds_back
-        entries = [*(job.modes + job.modes[-1:] * 2)[:4], len(job.modes), job.task, job.marked]
-        entries += [job.excitation, *(counters.setdefault(name, len(counters)) for name in names)]
-        row[: len(entries)] = entries
-    counts = np.bincount(rows[:, HOLDS_BACK:].ravel(), minlength=len(counters))
-    return Stage(rows, counts.astype(np.int32))
+    rows = np.zeros(len(jobs), JOB)
+    rows["modes"] = [(job.modes + job.modes[-1:] * 2)[:4] for job in jobs]
+    rows["width"] = [len(job.modes) for job in jobs]
+    for name in ("task", "marked", "excitation"):
+        rows[name] = [getattr(job, name) for job in jobs]
+    rows["waits_for"] = [counters.setdefault(job.waits_for, len(counters)) for job in jobs]
+    held = np.zeros((len(jobs), max(len(job.holds_back) for job in jobs)), np.int32)
+    for row, names in zip(held, (job.holds_back for job in jobs), strict=True):
+        row[: len(names)] = [counters.setdefault(name, len(counters)) for name in names]
+    return Stage(rows, held, np.bincount(held.ravel(), minlength=len(counters)).astype(np.int32))

@@ -13,15 +13,13 @@ from chemsynth.core.gates import is_rotation
 from chemsynth.core.threads import thread_map
 from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.uccsd.closing import Body
-from chemsynth.uccsd.routed.beam import Beam
+from chemsynth.uccsd.routed.beam import POLICIES, LineSearch
 from chemsynth.uccsd.routed.jobs import chosen_ties, stages
-from chemsynth.uccsd.routed.moves import starting_line
 from chemsynth.uccsd.routed.tables import NONE
-from chemsynth.uccsd.routed.writing import Writer
+from chemsynth.uccsd.routed.writing import Step, Writer
 
 # At the default effort. Short lists gain most from many tries, long ones from a wider beam.
 _JOBS_IN_ALL_TRIES, _FEWEST_TRIES, _MOST_TRIES = 800, 2, 16
-_WIDTHS = {"count": 160, "depth": 80}
 # Longer lists get a narrower beam, so that the time stays in bounds, as does a step's memory.
 _JOBS_AT_FULL_WIDTH, _WIDEST = 3000, 2000
 # The tries in turn tie the pairs that serve at least this many doubles. With very few
@@ -32,7 +30,7 @@ _LEAST_SERVED = (1, 2, 1, 3, 1, 2, 1, 10**9)
 def line_bodies(blueprint: Blueprint, loops: np.ndarray) -> list[Body]:
     """The circuits of several searches. The wires of `loops` are coupled to those three on."""
     search, jobs = blueprint.search, len(blueprint.excitations)
-    width = _WIDTHS[search.objective] * min(1, _JOBS_AT_FULL_WIDTH / jobs)
+    width = POLICIES[search.objective].width * min(1, _JOBS_AT_FULL_WIDTH / jobs)
     width = min(max(round(width * search.effort**0.5), 1), _WIDEST)
     tries = min(max(_JOBS_IN_ALL_TRIES // jobs, _FEWEST_TRIES), _MOST_TRIES)
     tries, steps = max(round(tries * search.effort**0.5), 1), count(1)
@@ -43,13 +41,13 @@ def line_bodies(blueprint: Blueprint, loops: np.ndarray) -> list[Body]:
     def attempt(number: int) -> Body:
         rng = np.random.default_rng([search.seed, number])
         ties = chosen_ties(blueprint, _LEAST_SERVED[number % len(_LEAST_SERVED)], rng)
-        beam = Beam(search.objective, width, rng, stepped)
-        return _body(beam.plan(starting_line(loops), stages(blueprint, ties)), blueprint)
+        searching = LineSearch(search.objective, width, rng, stepped)
+        return _body(searching.plan(loops, stages(blueprint, ties)), blueprint)
 
     return thread_map(attempt, range(tries))
 
 
-def _body(plan: np.ndarray, blueprint: Blueprint) -> Body:
+def _body(plan: list[Step], blueprint: Blueprint) -> Body:
     writer = Writer(blueprint.modes)
     # Up to Pauli gates each row is its own inverse, so reading backwards turns time round.
     layer, entry = writer.write(plan)[::-1], writer.restore()[::-1]
@@ -59,4 +57,5 @@ def _body(plan: np.ndarray, blueprint: Blueprint) -> Body:
         rows[is_rotation(rows[:, 0]), 2] += done * len(blueprint.excitations)
         parts += [entry, rows] if done or blueprint.occupied is None else [rows]
     ranks = np.arange(blueprint.modes)
-    return Body(np.concatenate(parts), plan[plan[:, 2] != NONE, 2][::-1], ranks, ranks)
+    sequence = np.array([step.excitation for step in plan[::-1] if step.excitation != NONE])
+    return Body(np.concatenate(parts), sequence, ranks, ranks)

@@ -39,7 +39,7 @@ def _can_finish(path: tuple[int, ...], neighbours: list[set[int]]) -> bool:
     passable = left | {path[-1]}
     if sum(len(neighbours[wire] & passable) < 2 for wire in left) > 1:
         return False
-    for wire in reached:
+    for wire in reached:  # NetworkX would build a subgraph for each of thousands of paths.
         reached += neighbours[wire] & left
         left -= neighbours[wire]
     return not left

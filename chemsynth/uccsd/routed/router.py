@@ -5,15 +5,17 @@ one wire, at four gates and with nothing moved.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from chemsynth.core import progress
 from chemsynth.core.device import Device
 from chemsynth.core.gates import CNOT, H, S, as_ops, controlled, is_two_qubit
-from chemsynth.core.jit import helper, kernel
+from chemsynth.core.jit import Word, helper, lean_kernel
 from chemsynth.core.pauli import X, Y, Z
 from chemsynth.core.random import scramble
+from chemsynth.core.records import record
 from chemsynth.core.threads import stop_if_cancelled
 from chemsynth.uccsd.routed.survivors import best_path, survivors
 
@@ -22,12 +24,25 @@ _LOOKAHEAD, _DECAY, _FIRST_CHARGE = 24, 0.85, 1.0
 # The first gates, routed backwards, choose the starting places; more of them make little odds.
 _RUN_UP = 200
 
-# A move brings the gate's two ends to the wires `_NEAR` and `_FAR`. They are neighbours, unless the
-# move reaches over the wire between them.
-_PARENT, _NEAR, _FAR, _WAY = range(4)
+_MOVE = record(
+    parent=np.int32,
+    child=np.int32,  # The row that holds the places after it.
+    near=np.int32,  # The wires to which the gate's two ends come. They are neighbours,
+    far=np.int32,  # unless the move reaches over the wire between them.
+    way=np.int32,
+    cost=np.float64,
+    score=np.float64,
+    fingerprint=np.uint64,
+)
 _PLAIN, _THEN_SWAP, _REACH_OVER = range(3)
 
 _Row = tuple[int, int, int]
+
+
+class _Map(NamedTuple):
+    arcs: np.ndarray  # Each edge, both ways round.
+    distances: np.ndarray
+    hops: np.ndarray  # The next wire on a shortest path from one wire to another.
 
 
 @helper
@@ -43,20 +58,28 @@ def _walk(places: np.ndarray, qubit: int, goal: int, hops: np.ndarray) -> None:
         _exchange(places, places[qubit], hops[places[qubit], goal])
 
 
-@kernel
-def _expand(
+@helper
+def _score(move: Word, places: np.ndarray, pairs: np.ndarray, distances: np.ndarray) -> None:
+    score, charge, fingerprint = move.cost, _FIRST_CHARGE, np.uint64(0)
+    for later in range(1, min(len(pairs), _LOOKAHEAD)):
+        score += charge * distances[places[pairs[later, 0]], places[pairs[later, 1]]]
+        charge *= _DECAY
+    for qubit in range(len(places)):
+        fingerprint = scramble(fingerprint + np.uint64(places[qubit] + 1))
+    move.score, move.fingerprint = score, fingerprint
+
+
+@lean_kernel
+def _list_moves(
     beam: np.ndarray,
     costs: np.ndarray,
     pairs: np.ndarray,
-    arcs: np.ndarray,
-    distances: np.ndarray,
-    hops: np.ndarray,
+    graph: _Map,
     children: np.ndarray,
     moves: np.ndarray,
-    scores: np.ndarray,
-    fingerprints: np.ndarray,
 ) -> int:
-    """Writes the ways to do the first of `pairs`, each with its cost and its score."""
+    """Writes the ways to do the first of `pairs`, and returns their number."""
+    arcs, distances, hops = graph
     first, second, found = pairs[0, 0], pairs[0, 1], 0
     for parent in range(len(beam)):
         a, b = beam[parent, first], beam[parent, second]
@@ -67,7 +90,7 @@ def _expand(
             for way in range(3 if near == a and distances[a, b] == 2 else 2):
                 if found == len(moves):
                     return found
-                places = children[found]
+                move, places = moves[found], children[found]
                 for qubit in range(len(places)):
                     places[qubit] = beam[parent, qubit]
                 if way != _REACH_OVER:
@@ -75,16 +98,10 @@ def _expand(
                     _walk(places, second, far, hops)
                 if way == _THEN_SWAP:
                     _exchange(places, near, far)
-                cost = costs[parent] + 3 * (distances[a, b] - 1) + (way == _THEN_SWAP)
-                score, charge, fingerprint = cost, _FIRST_CHARGE, np.uint64(0)
-                for later in range(1, min(len(pairs), _LOOKAHEAD)):
-                    score += charge * distances[places[pairs[later, 0]], places[pairs[later, 1]]]
-                    charge *= _DECAY
-                for qubit in range(len(places)):
-                    fingerprint = scramble(fingerprint + np.uint64(places[qubit] + 1))
-                moves[found, _PARENT], moves[found, _WAY] = parent, way
-                moves[found, _NEAR], moves[found, _FAR] = near, far
-                scores[found, 0], scores[found, 1], fingerprints[found] = score, cost, fingerprint
+                move.parent, move.child = parent, found
+                move.near, move.far, move.way = near, far, way
+                move.cost = costs[parent] + 3 * (distances[a, b] - 1) + (way == _THEN_SWAP)
+                _score(move, places, pairs, distances)
                 found += 1
     return found
 
@@ -98,38 +115,35 @@ def routed(
     """
     pairs = np.ascontiguousarray(ops[is_two_qubit(ops[:, 0]), 1:], np.int64)
     hops = np.array([_first_hops(device, wire) for wire in range(device.size)])
-    _, places = _search(pairs[:_RUN_UP][::-1].copy(), device, hops, places, width)
-    moves, ends = _search(pairs, device, hops, places, width)
-    return as_ops(_rows(ops, iter(moves.tolist()), places, hops)), ends
+    graph = _Map(np.concatenate([device.edges, device.edges[:, ::-1]]), device.distances, hops)
+    _, places = _search(pairs[:_RUN_UP][::-1].copy(), graph, places, width)
+    moves, ends = _search(pairs, graph, places, width)
+    return as_ops(_rows(ops, iter(moves[["near", "far", "way"]].tolist()), places, hops)), ends
 
 
 def _first_hops(device: Device, wire: int) -> np.ndarray:
-    """The next wire on a shortest path from `wire` to each of the others."""
     neighbours = np.flatnonzero(device.coupled[wire])
     return neighbours[device.distances[neighbours].argmin(axis=0)]
 
 
 def _search(
-    pairs: np.ndarray, device: Device, hops: np.ndarray, places: np.ndarray, width: int
+    pairs: np.ndarray, graph: _Map, places: np.ndarray, width: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The move for each pair, and the places after the last."""
-    graph = np.concatenate([device.edges, device.edges[:, ::-1]]), device.distances, hops
-    room = 8 * width + 3 * len(device.edges)
-    children, moves = np.zeros((room, device.size), np.int64), np.zeros((room, 4), np.int32)
-    scores, fingerprints = np.zeros((room, 2)), np.zeros(room, np.uint64)
+    room = 8 * width + 3 * len(graph.arcs) // 2
+    children, moves = np.zeros((room, len(places)), np.int64), np.zeros(room, _MOVE)
     beam, costs, history = places.astype(np.int64)[None], np.zeros(1), []
     for step in range(len(pairs)):
         stop_if_cancelled()
         progress.report("Routing", step, len(pairs))
-        found = _expand(beam, costs, pairs[step:], *graph, children, moves, scores, fingerprints)
-        best = survivors(scores[:found, 0], fingerprints[:found], width)
-        beam, costs = children[best], scores[best, 1]
-        history.append(moves[best])
-    return best_path(history), beam[0]
+        found = _list_moves(beam, costs, pairs[step:], graph, children, moves)
+        history.append(best := survivors(moves[:found], width))
+        beam, costs = children[best["child"]], best["cost"].copy()
+    return best_path(history) if history else moves[:0], beam[0]
 
 
 def _rows(
-    ops: np.ndarray, moves: Iterator[list[int]], start: np.ndarray, hops: np.ndarray
+    ops: np.ndarray, moves: Iterator[_Row], start: np.ndarray, hops: np.ndarray
 ) -> Iterator[_Row]:
     places, contents = start.tolist(), np.argsort(start).tolist()
 
@@ -141,7 +155,7 @@ def _rows(
         if not is_two_qubit(kind):
             yield kind, places[a], b
             continue
-        _, near, far, way = next(moves)
+        near, far, way = next(moves)
         if way == _REACH_OVER:
             there = controlled(kind >> 2, X), near, far
             yield from [there, (controlled(Z, kind & 3), far, places[b])] * 2

@@ -1,18 +1,19 @@
-"""The bookkeeping that beam searches share."""
+"""What the beam searches share. A move is a record with a `parent`, `score` and `fingerprint`."""
 
 import numpy as np
 
 
-def survivors(scores: np.ndarray, fingerprints: np.ndarray, width: int) -> np.ndarray:
-    """The indices of the `width` lowest scores, in order, with one for each fingerprint."""
-    ranked = np.argsort(scores, kind="stable")
-    return ranked[np.sort(np.unique(fingerprints[ranked], return_index=True)[1])[:width]]
+def survivors(moves: np.ndarray, width: int) -> np.ndarray:
+    """The `width` moves of lowest score, in order, with one for each fingerprint."""
+    ranked = np.argsort(moves["score"], kind="stable")
+    _, firsts = np.unique(moves["fingerprint"][ranked], return_index=True)
+    return moves.take(ranked[np.sort(firsts)[:width]])
 
 
 def best_path(history: list[np.ndarray]) -> np.ndarray:
-    """The moves that lead to the first state of a beam. A move's first entry is its parent."""
-    path, state = np.zeros((len(history), 4), np.int32), 0
+    """The moves that lead to the first state of a beam, from the survivors of each step."""
+    path, state = np.zeros(len(history), history[0].dtype), 0
     for step in reversed(range(len(history))):
         path[step] = history[step][state]
-        state = path[step, 0]
+        state = history[step]["parent"][state]
     return path

@@ -19,8 +19,8 @@ from chemsynth.uccsd.closing import Body
 from chemsynth.uccsd.general import is_worth_searching, searched_skeleton
 from chemsynth.uccsd.routed.line import line_bodies
 from chemsynth.uccsd.routed.paths import loops_of, tour, winding_path
-from chemsynth.uccsd.routed.phases import phased_skeleton
 from chemsynth.uccsd.routed.router import routed
+from chemsynth.uccsd.routed.segments import segmented_skeleton
 
 # Rotations in all the orders that are tried for a tapered circuit, at the default effort.
 _SEARCHED_IN_ALL = 2000
@@ -67,8 +67,8 @@ def _planned(blueprint: Blueprint, is_short: bool) -> Iterator[Skeleton]:
         if is_alone:
             return
     is_free = blueprint.sequence is None and blueprint.layers == 1
-    if device.is_line and is_free and (phased := phased_skeleton(blueprint)):
-        yield _tidied(phased, blueprint)
+    if device.is_line and is_free and (segmented := segmented_skeleton(blueprint)):
+        yield _tidied(segmented, blueprint)
     yield _fitted(all_to_all_skeleton(blueprint.on(Device.complete(device.size))), blueprint)
     if not device.path:
         yield _fitted(routed_skeleton(blueprint.on(Device.line(device.size))), blueprint)

@@ -1,9 +1,9 @@
 """A tapered circuit on a line, as a few untapered ones.
 
-In each phase one mode for each symmetry is absent: the others fix it, and it comes last in the
+In each segment one mode for each symmetry is absent: the others fix it, and it comes last in the
 Jordan-Wigner order. The excitations that spare those modes are then an ordinary problem on the
-line. A Clifford operator joins each two phases, and the frame search does what no phase can hold.
-All is planned from the end, as each phase leaves the placement for the one before.
+line. A Clifford operator joins each two segments, and the frame search does what no segment can
+hold. All is planned from the end, as each segment leaves the placement for the one before.
 """
 
 from dataclasses import replace
@@ -22,30 +22,30 @@ from chemsynth.uccsd.closing import decoding
 from chemsynth.uccsd.general import searched_skeleton
 from chemsynth.uccsd.routed.line import line_bodies
 
-# A phase with fewer excitations is not worth the operator that joins it.
+# A segment with fewer excitations is not worth the operator that joins it.
 _FEWEST = 3
 # Random choices of the absent modes, of which the one that spares most excitations is taken.
 _DRAWS = 40
 
 
-class _Phase(NamedTuple):
+class _Segment(NamedTuple):
     absent: list[int]
     excitations: np.ndarray
 
 
-def phased_skeleton(blueprint: Blueprint) -> Skeleton | None:
-    """For one layer in free order, on a line whose wires rise. None if no phase is worth it."""
-    phases, sequence = _phases(blueprint)
-    if not phases:
+def segmented_skeleton(blueprint: Blueprint) -> Skeleton | None:
+    """For one layer in free order, on a line whose wires rise. None if no segment is worth it."""
+    segments, sequence = _segments(blueprint)
+    if not segments:
         return None
     ops, layout, placed = as_ops(), np.arange(blueprint.device.size), list(range(blueprint.modes))
     if len(sequence):
         rest = searched_skeleton(replace(blueprint, shortcuts=False), sequence)
         ops, layout = rest.ops[is_rotation(rest.ops[:, 0]).argmax() :], rest.layout
-    for phase in reversed(phases):
-        present = _arranged(placed, phase.absent, blueprint.modes)
-        body, acting = _body(blueprint, phase, present, is_first=phase is phases[0])
-        x, z = np.hsplit(_meanings(blueprint, present, phase.absent), 2)
+    for segment in reversed(segments):
+        present = _arranged(placed, segment.absent, blueprint.modes)
+        body, acting = _body(blueprint, segment, present, is_first=segment is segments[0])
+        x, z = np.hsplit(_meanings(blueprint, present, segment.absent), 2)
         on_wires = PauliTable.from_bits(x[:, np.argsort(layout)], z[:, np.argsort(layout)])
         joint, moved = synthesize_operator(
             conjugated(on_wires, inverse_ops(ops)),
@@ -60,22 +60,22 @@ def phased_skeleton(blueprint: Blueprint) -> Skeleton | None:
     return Skeleton(ops, sequence, layout, layout)
 
 
-def _phases(blueprint: Blueprint) -> tuple[list[_Phase], np.ndarray]:
-    """The phases, largest first, and the excitations that are left over."""
+def _segments(blueprint: Blueprint) -> tuple[list[_Segment], np.ndarray]:
+    """The segments, largest first, and the excitations that are left over."""
     touches = np.array([np.isin(range(blueprint.modes), e) for e in blueprint.excitations])
     symmetries, rng = np.array(blueprint.symmetries), np.random.default_rng(blueprint.search.seed)
-    phases: list[_Phase] = []
+    segments: list[_Segment] = []
     waiting = np.arange(len(touches))
     while len(waiting):
-        kept = phases[-1].absent if phases else []
+        kept = segments[-1].absent if segments else []
         draws = (_absent(touches[waiting], symmetries, kept, rng) for _ in range(_DRAWS))
         absent = min(draws, key=lambda modes: touches[waiting][:, modes].any(axis=1).sum())
         spared = ~touches[waiting][:, absent].any(axis=1)
         if spared.sum() < _FEWEST:
             break
-        phases.append(_Phase(absent, waiting[spared]))
+        segments.append(_Segment(absent, waiting[spared]))
         waiting = waiting[~spared]
-    return phases, waiting
+    return segments, waiting
 
 
 def _absent(
@@ -99,11 +99,11 @@ def _arranged(placed: list[int], absent: list[int], modes: int) -> list[int]:
 
 
 def _body(
-    blueprint: Blueprint, phase: _Phase, present: list[int], *, is_first: bool
+    blueprint: Blueprint, segment: _Segment, present: list[int], *, is_first: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Gates that end with the mode `present[w]` on wire `w`, and the order of the excitations."""
     excitations = tuple(
-        tuple(map(present.index, blueprint.excitations[k])) for k in phase.excitations
+        tuple(map(present.index, blueprint.excitations[k])) for k in segment.excitations
     )
     shortcuts = blueprint.shortcuts and is_first
     part = Blueprint(
@@ -112,8 +112,8 @@ def _body(
     bodies = line_bodies(part, np.zeros(len(present)))
     body = min(bodies, key=lambda each: price(each.ops, len(present), blueprint.search.objective))
     turning = is_rotation(body.ops[:, 0])
-    body.ops[turning, 2] = phase.excitations[body.ops[turning, 2]]
-    return body.ops, phase.excitations[body.sequence]
+    body.ops[turning, 2] = segment.excitations[body.ops[turning, 2]]
+    return body.ops, segment.excitations[body.sequence]
 
 
 def _meanings(blueprint: Blueprint, present: list[int], absent: list[int]) -> np.ndarray:
