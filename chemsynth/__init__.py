@@ -6,10 +6,11 @@ Names load at their first use, because PennyLane, PySCF and Numba are slow to im
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "Ansatz": "workflows.ansatz",
+    "Bill": "workflows.estimate",
     "CheckError": "core.errors",
     "Circuit": "workflows.circuit",
     "Cost": "workflows.cost",
@@ -23,12 +24,14 @@ _HOMES = {
     "ScanResult": "scans.result",
     "VQEResult": "workflows.vqe",
     "adapt": "workflows.adapt",
+    "bill": "workflows.estimate",
     "compile_rotations": "workflows.compile_rotations",
     "compile_uccsd": "workflows.compile_uccsd",
     "estimate": "workflows.estimate",
     "group_measurements": "workflows.measurement",
     "load": "chemistry.loading",
     "load_ansatz": "workflows.export",
+    "orbital_table": "chemistry.loading",
     "optimize": "adapters.transform",
     "save_ansatz": "workflows.export",
     "scan": "scans.scan",
