@@ -7,7 +7,9 @@ from typing import Annotated, Any
 import typer
 
 import chemsynth as cs
+from chemsynth.cli.bills import bill_figures, print_bill
 from chemsynth.cli.flags import (
+    BILLING,
     COMPILING,
     LOADING,
     SOLVING,
@@ -38,7 +40,7 @@ QasmVersion = Annotated[
 ]
 
 
-@with_flags(LOADING + COMPILING)
+@with_flags(LOADING + COMPILING + BILLING)
 def compile_command(
     source: Source,
     output: AnsatzFile = None,
@@ -47,19 +49,22 @@ def compile_command(
     quiet: Quiet = False,
     **flags: Any,
 ) -> None:
-    """Compile a UCCSD circuit and show its cost."""
+    """Compile a circuit and show its cost."""
     check_output(output, _SUFFIXES, source)
     with reporting(quiet):
-        ansatz, _ = _ansatz(source, last_values(flags))
+        given = last_values(flags)
+        precision, mitigate = given.pop("precision", None), given.pop("mitigate", None)
+        ansatz, _ = _ansatz(source, given)
         if output and output.suffix.lower() == ".json":
             cs.save_ansatz(ansatz, output)
         elif output:
             write_atomically(output, cs.to_qasm(ansatz, version=qasm_version))
-    document = _circuit_document(ansatz)
+        document = _circuit_document(ansatz) | bill_figures(ansatz, precision, mitigate)
     if as_json:
         print(json_text(document))
     else:
         print_circuit(document)
+        print_bill(document)
 
 
 @with_flags(LOADING + COMPILING + SOLVING)
@@ -71,7 +76,7 @@ def vqe_command(
     quiet: Quiet = False,
     **flags: Any,
 ) -> None:
-    """Compile a UCCSD circuit and find its lowest energy."""
+    """Compile a circuit and find its lowest energy."""
     check_output(output, _SUFFIXES, source)
     with reporting(quiet):
         from chemsynth.workflows import figures, settings
@@ -128,4 +133,4 @@ def _circuit_document(ansatz: Any) -> dict[str, Any]:
         "layers": ansatz.layers,
         **circuit_figures(ansatz),
         "layout": ansatz.layout,
-    }
+    } | ({} if ansatz.frontier is None else {"frontier": asdict(ansatz.frontier)})

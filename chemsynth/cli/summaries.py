@@ -32,6 +32,11 @@ def print_circuit(figures: dict[str, Any]) -> None:
     print_table(["Circuit", "chemsynth", f"plain ladders{unrouted}"], rows)
     if calibrated:
         print(printable(f"Its qubits end on the nodes {', '.join(map(str, figures['layout']))}."))
+    if frontier := figures.get("frontier"):
+        energy, exact = frontier["energies"][-1], frontier["exact_energy"]
+        how = "an estimated" if frontier["estimated"] else "an"
+        above = "" if exact is None else f", {1000 * (energy - exact):z.4f} mHa above FCI"
+        print(f"\nIt was chosen with {how} energy of {energy:.8f} hartree{above}.")
 
 
 def print_energies(figures: dict[str, Any]) -> None:

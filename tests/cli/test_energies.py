@@ -1,0 +1,37 @@
+"""What `compile` and `vqe` say of the state, of a chosen ansatz, and of the bill."""
+
+import json
+
+import pytest
+
+from tests.cli.test_commands import command  # noqa: F401
+
+
+@pytest.fixture
+def run(command):  # noqa: F811
+    return command
+
+
+def test_vqe_names_its_device_and_shows_spin_and_dipole(run):
+    out, err = run("vqe LiH --effort 0")
+    assert all(text in out for text in ("determinants", "<S^2>: 0.0000", "4.62"))
+    assert "Minimizing the energy (-7.88" in err
+    document = json.loads(run("vqe H2 --spin 2 --device default.qubit --json").out)
+    assert (document["device"], document["s2"]) == ("default.qubit", pytest.approx(2))
+
+
+def test_a_warning_is_shown_even_when_quiet(run):
+    assert "Warning: VQE for 'CH2'" in run("vqe CH2 --frozen-core --effort 0 --quiet").err
+
+
+def test_a_chosen_ansatz_is_held_to_the_molecule_as_loaded(run):
+    document = json.loads(run("vqe LiH --accuracy 0.0016 --effort 0.1 --json").out)
+    assert document["hf_energy"] == pytest.approx(-7.86202696)
+    assert 0 < document["above_fci"] < 0.0016
+    assert document["frontier"]["gates"][-1] == document["count"]
+
+
+def test_a_saved_ansatz_gets_a_bill(run):
+    assert "mHa above FCI" in run("compile H2 --accuracy 0.0016 -o h2.json").out
+    assert json.loads(run("compile h2.json --precision 0.001 --json").out)["bill"]["shots"] > 1000
+    assert "Give --precision" in run("compile h2.json --mitigate", 2).err
