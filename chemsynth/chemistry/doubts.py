@@ -1,4 +1,4 @@
-"""Warns when a reference state may not lead to the ground state."""
+"""Warns when a reference state may not lead to the ground state, or be the one meant."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from chemsynth.chemistry.active_space import Choice
 from chemsynth.chemistry.integrals import Integrals
-from chemsynth.chemistry.orbitals import Orbitals
+from chemsynth.chemistry.orbitals import Orbitals, StoredOrbitals
 from chemsynth.chemistry.outlook import (
     Window,
     is_clearly_sound,
@@ -22,6 +23,8 @@ from chemsynth.core.cautions import caution
 _CLEARLY_LOWER = 5e-3
 # One broken bond leaves the reference half of the state, and UCCSD is exact for that.
 _LEAST_WEIGHT = 1 / 3
+# The gap, in hartree, below which the last inner shell may as well be a valence orbital.
+_CORE_GAP = 0.3
 
 FOUND_BY_US = (
     "No better Hartree-Fock solution was found. Try another spin, or load a PySCF mean field or "
@@ -62,6 +65,29 @@ def review(name: str, orbitals: Orbitals, remedy: str, *, spin_is_stated: bool) 
             "use adapt (--accuracy) or layers=2 (--layers 2) to come closer."
             + f" {GIVEN}"
             * (remedy == GIVEN and reached.weight < _LEAST_WEIGHT / 10)
+        )
+
+
+def review_core(name: str, orbitals: StoredOrbitals) -> None:
+    """Integrals do not say where an orbital lies, so the lowest stand in for the atoms' cores."""
+    if count := orbitals.inner:
+        last, following = orbitals.energies[orbitals.order[count - 1 : count + 1]]
+        if following - last < _CORE_GAP:
+            caution(
+                f"{name!r} does not say where its orbitals lie, and no gap parts its lowest "
+                f"{count} from the rest, so they may not be the core. Load its geometry."
+            )
+
+
+def review_order(name: str, chosen: Choice) -> None:
+    """A file that lists the filled orbitals first may have been put in that order on purpose."""
+    as_listed = len(chosen.core) + np.arange(len(chosen.active))
+    if (np.diff(chosen.orbitals.filling) <= 0).all() and {*as_listed} != {*chosen.active}:
+        electrons, listed = chosen.space.electrons, ",".join(map(str, as_listed))
+        caution(
+            f"By energy, the active orbitals of {name!r} are {sorted(chosen.active.tolist())}, "
+            f"which is not the file's order. For that, give active=({electrons}, "
+            f"{as_listed.tolist()}) (--active {electrons}:{listed})."
         )
 
 

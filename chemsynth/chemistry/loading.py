@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from numbers import Integral
+from typing import Any, NamedTuple
 
 from chemsynth.chemistry import active_space
 from chemsynth.chemistry.active_space import Choice
@@ -12,13 +13,19 @@ from chemsynth.chemistry.integrals import require_room_for_integrals
 from chemsynth.chemistry.molecule import Molecule
 from chemsynth.chemistry.problem import Problem
 from chemsynth.chemistry.readers.sources import read_source
-from chemsynth.chemistry.readers.stored import MeanField, StoredIntegrals
-from chemsynth.core.cautions import caution
+from chemsynth.chemistry.readers.stored import Frame, MeanField, StoredIntegrals
 from chemsynth.core.errors import InputError
 from chemsynth.core.options import choice, whole_number
 
-# The gap, in hartree, below which the last inner shell may as well be a valence orbital.
-_CORE_GAP = 0.3
+
+class _Options(NamedTuple):
+    basis: Any
+    charge: int | None
+    spin: int | None
+    frozen_core: Any
+    active: Any
+    orbitals: str | None
+    electrons: int | None
 
 
 def load(
@@ -59,8 +66,8 @@ def load(
     >>> load("LiH", frozen_core=True).space
     OrbitalSpace(orbitals=5, electrons=2, spin=0)
     """
-    wanted = {"frozen_core": frozen_core, "active": active, "orbitals": orbitals}
-    name, chosen = _chosen(source, unit, encoding, basis, charge, spin, electrons, wanted)
+    options = _Options(basis, charge, spin, frozen_core, active, orbitals, electrons)
+    name, chosen = _chosen(_one_frame(source, unit, encoding), options)
     found, core, kept = chosen
     return Problem(name, chosen.space, found.integrals(core, kept), found.dipoles(core, kept))
 
@@ -87,10 +94,8 @@ def orbital_table(
     >>> [(row["index"], row["symmetry"], row["occupation"]) for row in orbital_table("H2")]
     [(0, 'Ag', 2.0), (1, 'B1u', 0.0)]
     """
-    wanted = {"frozen_core": frozen_core, "active": active, "orbitals": orbitals}
-    found, core, kept = _chosen(
-        source, unit, encoding, basis, charge, spin, electrons, wanted, True
-    )[1]
+    options = _Options(basis, charge, spin, frozen_core, active, orbitals, electrons)
+    found, core, kept = _chosen(_one_frame(source, unit, encoding), options, only_listing=True)[1]
     occupations = found.filling if found.occupations is None else found.occupations
     return [
         {
@@ -105,28 +110,22 @@ def orbital_table(
     ]
 
 
-def _chosen(
-    source: Any,
-    unit: str | None,
-    encoding: str | None,
-    basis: Any,
-    charge: int | None,
-    spin: int | None,
-    electrons: int | None,
-    wanted: dict[str, Any],
-    only_listing: bool = False,
-) -> tuple[str, Choice]:
+def _one_frame(source: Any, unit: str | None, encoding: str | None) -> Frame:
     frames = read_source(source, unit, encoding)
     if len(frames) > 1:
         raise InputError(
             f"{source} holds {len(frames)} frames, and a problem is one geometry. "
             "Run them all with `chemsynth scan`, or keep one."
         )
+    return frames[0]
+
+
+def _chosen(found: Frame, options: _Options, *, only_listing: bool = False) -> tuple[str, Choice]:
     charge, spin, electrons = (
-        None if value is None else whole_number(option, value, None)
-        for option, value in (("charge", charge), ("spin", spin), ("electrons", electrons))
+        None if (value := getattr(options, name)) is None else whole_number(name, value, None)
+        for name in ("charge", "spin", "electrons")
     )
-    (found,) = frames
+    options, basis = options._replace(charge=charge, spin=spin, electrons=electrons), options.basis
     if isinstance(found, StoredIntegrals) and found.molecule:
         stated = found.molecule
         same_basis = basis is None or str(basis).lower() == str(stated.basis).lower()
@@ -135,23 +134,22 @@ def _chosen(
         else:
             found = stated  # The stored orbitals are those of another calculation.
     if isinstance(found, Molecule):
-        molecule = _changed(found, charge, {"basis": basis, "spin": spin, **wanted})
-        return found.name, _from_molecule(molecule, electrons, only_listing)
-    options = wanted["frozen_core"], wanted["active"], _kind(wanted["orbitals"])
+        return found.name, _from_molecule(_changed(found, options), electrons, only_listing)
     if isinstance(found, MeanField):
         _refuse(found.name, basis=basis, charge=charge, spin=spin, electrons=electrons)
         return found.name, _from_mean_field(found, options)
     _refuse(found.name, " and give electrons", basis=basis, charge=charge)
-    return found.name, _from_integrals(found, electrons, spin, options)
+    return found.name, _from_integrals(found, options)
 
 
 def _kind(orbitals: object) -> str | None:
     return None if orbitals is None else choice("orbitals", orbitals, active_space.ORBITALS)
 
 
-def _changed(molecule: Molecule, charge: int | None, changes: dict[str, Any]) -> Molecule:
-    if charge not in (None, molecule.charge):
-        molecule = replace(molecule, charge=charge, spin=None)
+def _changed(molecule: Molecule, options: _Options) -> Molecule:
+    if options.charge not in (None, molecule.charge):
+        molecule = replace(molecule, spin=None)
+    changes = options._replace(electrons=None)._asdict()
     return replace(molecule, **{key: value for key, value in changes.items() if value is not None})
 
 
@@ -187,32 +185,28 @@ def _from_molecule(molecule: Molecule, electrons: int | None, only_listing: bool
     return active_space.choose(found, frozen_core, molecule.active, kind)
 
 
-def _from_mean_field(source: MeanField, options: tuple[Any, Any, str | None]) -> Choice:
+def _from_mean_field(source: MeanField, options: _Options) -> Choice:
     from chemsynth.chemistry import doubts, mean_fields
 
     found = mean_fields.given_orbitals(source.solver)
-    chosen = active_space.choose(found, *options)
+    chosen = active_space.choose(
+        found, options.frozen_core, options.active, _kind(options.orbitals)
+    )
     doubts.review(source.name, found, doubts.GIVEN, spin_is_stated=True)
     return chosen
 
 
-def _from_integrals(
-    source: StoredIntegrals,
-    electrons: int | None,
-    spin: int | None,
-    options: tuple[Any, Any, str | None],
-) -> Choice:
+def _from_integrals(source: StoredIntegrals, options: _Options) -> Choice:
     from chemsynth.chemistry import doubts
 
-    found = source.orbitals(source.space(electrons, spin))
-    chosen = active_space.choose(found, *options)
-    if options[0] is True and found.inner:
-        last, following = found.energies[found.order[found.inner - 1 : found.inner + 1]]
-        if following - last < _CORE_GAP:
-            caution(
-                f"{source.name!r} does not say where its orbitals lie, and no gap parts its lowest "
-                f"{found.inner} from the rest, so they may not be the core. Load its geometry."
-            )
-    is_stated = spin is not None or source.spin is not None
+    found = source.orbitals(source.space(options.electrons, options.spin))
+    chosen = active_space.choose(
+        found, options.frozen_core, options.active, _kind(options.orbitals)
+    )
+    if options.frozen_core is True:
+        doubts.review_core(source.name, found)
+    if chosen.orbitals is found and (not options.active or isinstance(options.active[1], Integral)):
+        doubts.review_order(source.name, chosen)
+    is_stated = options.spin is not None or source.spin is not None
     doubts.review(source.name, found, doubts.GIVEN, spin_is_stated=is_stated)
     return chosen

@@ -7,7 +7,7 @@ import chemsynth as cs
 from chemsynth.chemistry.core_shells import inner_orbitals
 from chemsynth.chemistry.loading import orbital_table
 from chemsynth.chemistry.symmetries import z2_symmetries
-from tests.chemistry.references import WATER, mean_field, no_warning
+from tests.chemistry.references import WATER, mean_field, molecular_data, no_warning
 
 LITHIUM_HYDRIDE = "Li 0 0 0; H 0 0 1.6"
 METHANE = "C 0 0 0; H .629 .629 .629; H -.629 -.629 .629; H -.629 .629 -.629; H .629 -.629 -.629"
@@ -114,3 +114,19 @@ def test_the_table_lists_what_pyscf_finds():
     assert column(rows, "occupation") == [2] * 5 + [0] * 2
     assert "".join(role[0] for role in column(rows, "role")) == "ffaafad"
     assert rows[4]["character"] == "100% O1 px"
+
+
+def test_a_file_in_an_order_of_its_own_is_told_how_to_keep_it(tmp_path):
+    solved = mean_field(LITHIUM_HYDRIDE)
+    fcidump.from_mo(solved.mol, tmp_path / "f", solved.mo_coeff[:, [0, 1, 5, 2, 3, 4]])
+    with pytest.warns(UserWarning, match=r"are \[1, 3\].*active=\(2, \[1, 2\]\)"):
+        by_energy = cs.load(tmp_path / "f", active=(2, 2))
+    with no_warning():
+        listed = cs.load(tmp_path / "f", active=(2, [1, 2]))
+    expected = [cs.load(solved, active=(2, [1, last])).exact_energy() for last in (2, 5)]
+    assert [by_energy.exact_energy(), listed.exact_energy()] == pytest.approx(expected)
+
+
+def test_stored_integrals_doubt_a_core_without_a_gap(tmp_path):
+    with pytest.warns(UserWarning, match="may not be the core"):
+        cs.load(molecular_data("K 0 0 0; O 0 0 2.2; H 0 0 3.16", tmp_path), frozen_core=True)

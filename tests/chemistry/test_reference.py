@@ -122,3 +122,24 @@ def test_the_order_of_an_fcidump_does_not_change_its_reference(tmp_path, atoms, 
         blocks = columns.T @ solved.get_hcore() @ columns, ao2mo.kernel(mole, columns)
         fcidump.from_integrals(tmp_path / "f", *blocks, size, mole.nelec, mole.energy_nuc())
         assert cs.load(tmp_path / "f").hf_energy == pytest.approx(solved.e_tot, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("atoms", "charge", "spin", "gap"),
+    [
+        ("O 0 0 0; H 0 0 3", 0, 1, 1e-4),
+        ("C 0 0 0; H 0 0 1.12", 0, 1, 1e-4),
+        ("O 0 0 0; H 0 0 2.5", -1, 0, 1e-5),
+        ("He 0 0 0; He 0 0 3", 1, 1, 1e-6),
+        ("N 0 0 0", 0, 1, 1e-6),
+        ("H 0 0 0; H 1 0 0; H 0.5 0.8660254 0", 0, 1, 1e-5),
+        ("H 0 0 0; H 1.00002 0 0; H 1 1 0.0001; H 0 1 0", 0, 0, 2e-3),
+        ("Be 0 0 0; H 0 0 3.5; H 0 0 -3.5", 0, 0, 1e-3),
+        ("O 0 0 0; H 0 0 0.96; H 0 3.4 -0.9", 0, 0, 1e-3),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:(VQE|CCSD) ")
+def test_vqe_reaches_pyscfs_fci_in_hard_cases(atoms, charge, spin, gap):
+    problem = load(atoms, charge=charge, spin=spin, frozen_core=True)
+    energy = cs.vqe(cs.compile_uccsd(problem, effort=0)).energy
+    assert energy == pytest.approx(ground_state(problem)[0], abs=gap)

@@ -105,7 +105,18 @@ def _molecule(path: Path, kind: str, found: Any, record: list[str]) -> Molecule:
                 "Give 3D coordinates."
             )
     if kind == "MOL2":
-        charge = _partial_charges(record, charge)
+        # RDKit's guess from the atom types makes ions of lone metals and radicals.
+        charge = (stated := _total_charge(record)) or 0
+        if stated is None and (ionic := re.search(r"\s(N\.4|O\.co2|C\.cat)\b", "\n".join(record))):
+            caution(
+                f"{path} gives no charges, so it is read as neutral, although it has an atom of "
+                f"type {ionic[1]}. Give charge= (--charge) if it is an ion."
+            )
+    if left_out := len(list(_coordinates(record, kind))) - len(atoms):
+        caution(
+            f"{left_out} of the atom lines in {path} are left out, as lone pairs, dummies or other "
+            "locations of one atom. If they are real atoms, correct them."
+        )
     _check_hydrogens(path, kind, found)
     return Molecule(path.stem, symbols, np.array(places), "angstrom", charge, spin)
 
@@ -117,15 +128,15 @@ def _stated_spin(record: list[str]) -> int | None:
     return int(kinds[0]) - 1 if len(kinds) == 1 and kinds[0] in "123" else None
 
 
-def _partial_charges(record: list[str], guessed: int) -> int:
-    """Their sum where the file has them, since RDKit only guesses charges from the bonds."""
+def _total_charge(record: list[str]) -> int | None:
+    """The sum of a MOL2 record's partial charges, if it has any."""
     section = "\n".join(record).partition("@<TRIPOS>ATOM")[2].partition("@<TRIPOS>")[0]
     rows = [row.split() for row in section.splitlines() if row.strip()]
     try:
         charges = [float(row[8]) for row in rows]
-        return round(sum(charges)) if any(charges) else guessed
+        return round(sum(charges)) if any(charges) else None
     except (IndexError, ValueError, OverflowError):
-        return guessed
+        return None
 
 
 def _check_hydrogens(path: Path, kind: str, found: Any) -> None:

@@ -71,6 +71,8 @@ def test_records_and_models_are_frames(read, suffix):
         ("sdf", [("3D", "2D")], "2D drawing"),
         ("sdf", [(" O  ", " C  ")], "leave out hydrogen"),
         ("pdb", [("HETATM    2", "REMARK"), ("HETATM    3", "REMARK")], "leave out hydrogen"),
+        ("pdb", [("H2  HOH", "H1 BHOH"), ("H1  HOH", "H1 AHOH")], "1 of the atom lines"),
+        ("mol2", [("O.3", "N.4"), ("-0.8340", "0"), ("0.4170", "0")], "neutral.*N.4"),
         ("gjf", [("SCF=Tight", "SCRF=(solvent=water)")], "SCRF .* ignored"),
         ("gjf", [("-0.469\n\n", "-0.469\n\n--Link1--\n")], "several jobs"),
     ],
