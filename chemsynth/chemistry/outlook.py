@@ -159,9 +159,11 @@ def _action(integrals: Integrals, space: OrbitalSpace) -> Callable[[np.ndarray],
     from pyscf.fci import cistring, direct_spin1, direct_uhf
 
     size = space.orbitals, (space.alpha, space.beta)
-    one, two, solver = integrals.one_body, integrals.two_body, direct_uhf
     if integrals.is_spin_free:
-        one, two, solver = one[0], two[0], direct_spin1
-    merged = solver.absorb_h1e(one, two, *size, 0.5)
+        solver = direct_spin1
+        merged = solver.absorb_h1e(integrals.one_body[0], integrals.two_body[0], *size, 0.5)
+    else:
+        solver = direct_uhf
+        merged = solver.absorb_h1e(integrals.one_body, integrals.two_body, *size, 0.5)
     links = tuple(cistring.gen_linkstr_index_trilidx(range(space.orbitals), n) for n in size[1])
     return lambda state: solver.contract_2e(merged, state, *size, links)

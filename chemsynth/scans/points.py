@@ -125,7 +125,7 @@ def grid(
         axes["connectivity"] = list(map(portable, axes["connectivity"]))
     variants = [{**fixed, name: value} for name, values in axes.items() for value in values]
     loading = set()
-    for settings in variants or [fixed]:
+    for settings in variants or [dict(fixed)]:
         check_settings(settings, may_adapt="accuracy" in axes or "max_gates" in axes)
         loading |= set(loading_options(settings))
     if loading and any(isinstance(place.content, Problem) for place in places):

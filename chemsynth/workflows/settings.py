@@ -11,8 +11,9 @@ from chemsynth.chemistry.active_space import ORBITALS
 from chemsynth.chemistry.problem import Problem
 from chemsynth.chemistry.space import OrbitalSpace
 from chemsynth.core.errors import InputError
-from chemsynth.core.options import Search, choice, flag, real_number, whole_number
+from chemsynth.core.options import Search, choice, flag
 from chemsynth.uccsd.blueprint import Blueprint
+from chemsynth.workflows.adapt import adapt, checked_goal
 from chemsynth.workflows.ansatz import Ansatz
 from chemsynth.workflows.compile_uccsd import compile_uccsd, plan_uccsd
 
@@ -53,8 +54,6 @@ def ansatz_for(problem: Problem, settings: Mapping[str, Any]) -> Ansatz:
     """By `adapt` if an accuracy or a number of gates is asked for, and else by `compile_uccsd`."""
     if not is_adaptive(settings):
         return compile_uccsd(problem, **only(COMPILING, settings))
-    from chemsynth.workflows.adapt import adapt
-
     _check_adapting(settings)
     options = only(ADAPTING + _SHARED_WITH_ADAPT, settings) | _orbitals(settings, _ADAPT_ORBITALS)
     return adapt(problem, **{name: value for name, value in options.items() if value is not None})
@@ -94,12 +93,7 @@ def _check_adapting(settings: Mapping[str, Any]) -> None:
                 f"{name} applies to plain UCCSD, and with accuracy or max_gates the ansatz is "
                 "chosen. Leave out one or the other."
             )
-    if (accuracy := settings.get("accuracy")) is not None and real_number(
-        "accuracy", accuracy
-    ) <= 0:
-        raise InputError(f"accuracy is {accuracy}. Give a number above 0, in hartree.")
-    if settings.get("max_gates") is not None:
-        whole_number("max_gates", settings["max_gates"])
+    checked_goal(settings.get("accuracy"), settings.get("max_gates"))
     if settings.get("simulate") is not None:
         flag("simulate", settings["simulate"])
 

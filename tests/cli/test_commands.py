@@ -69,8 +69,10 @@ def test_every_option_has_a_flag():
     def options(function):
         return set(list(inspect.signature(function).parameters)[1:])
 
-    assert {flag.name for flag in flags.LOADING} == options(cs.load)
-    assert {flag.name for flag in flags.COMPILING} == options(cs.compile_uccsd)
+    assert {flag.name for flag in flags.LOADING} == options(cs.load) - {"encoding"}
+    assert {flag.name for flag in flags.COMPILING} == (
+        options(cs.compile_uccsd) | options(cs.adapt) - {"orbitals"}
+    )
     assert {flag.name for flag in flags.SOLVING} == options(cs.vqe) - {"seed", "initial_weights"}
 
 

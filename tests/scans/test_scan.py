@@ -148,6 +148,15 @@ def test_a_point_equals_the_same_geometry_alone():
     assert row["warning"] is None
 
 
+def test_each_point_may_choose_its_own_ansatz():
+    options = {"basis": "6-31g", "active": (2, 3), "effort": 0.1}
+    result = scan("H2", vary={"max_gates": [0, 4]}, orbitals="natural+fixed", **options)
+    problem = cs.load("H2", basis="6-31g", active=(2, 3), orbitals="natural")
+    alone = cs.adapt(problem, max_gates=4, orbitals="fixed", effort=0.1)
+    assert (column(result, "count"), result.compiled) == ([0, alone.cost.count], 2)
+    assert column(result, "energy") == pytest.approx([problem.hf_energy, cs.vqe(alone).energy])
+
+
 def test_a_mole_scans_in_its_own_basis(tmp_path):
     mole = gto.M(atom="H 0 0 0; H 0 0 1", basis="6-31g", verbose=0)
     run = partial(scan, lengths=[0.7], store=tmp_path / "store")

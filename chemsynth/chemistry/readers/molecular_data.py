@@ -82,7 +82,9 @@ def _assemble(
     electrons = int(values["n_electrons"])
     if molecule and electrons != sum(map(atomic_number, molecule.symbols)) - charge:
         molecule = None  # The integrals are of an active space, and not of these atoms.
-    inner = molecule and sum(int(inner_orbitals(atomic_number(s)).sum()) for s in molecule.symbols)
+    inner = None
+    if molecule:
+        inner = sum(int(inner_orbitals(atomic_number(symbol)).sum()) for symbol in molecule.symbols)
     return StoredIntegrals(name, _integrals(name, values), electrons, spin, molecule, inner=inner)
 
 

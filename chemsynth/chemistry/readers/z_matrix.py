@@ -56,7 +56,8 @@ def charge_and_spin(line: str) -> tuple[int, int] | None:
 
 def split_variables(where: object, lines: Lines) -> tuple[Lines, dict[str, float]]:
     """The lines of atoms, and the values of the `name = value` lines after them."""
-    atoms, variables, is_past_atoms = [], {}, False
+    atoms: list[tuple[int, str]] = []
+    variables, is_past_atoms = {}, False
     for index, line in lines:
         words = words_of(line)
         if _HEADING.fullmatch(line):
