@@ -2,11 +2,13 @@
 
 import warnings
 from collections.abc import Hashable, Sequence
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 import pennylane as qp
 
+from chemsynth.adapters.qiskit_devices import check_remote_wires
 from chemsynth.core.errors import InputError
 from chemsynth.core.memory import require_memory
 
@@ -71,12 +73,22 @@ def open_backend(device: Any, labels: Sequence[Hashable], seed: int) -> Backend:
         raise InputError(
             f"device is {device!r}. Give a PennyLane device, or a name such as 'lightning.qubit'."
         )
-    if device.wires and (missing := [label for label in labels if label not in device.wires]):
-        raise InputError(
-            f"The device has no wire {missing[0]!r}. Give it the ansatz's wires: {list(labels)}."
-        )
+    check_remote_wires(device, labels)
+    wires = _wires_for(device, tuple(labels))
     check_memory(device, len(labels))
-    return Backend(device, tuple(labels))
+    return Backend(device, wires)
+
+
+def _wires_for(device: Any, labels: tuple[Any, ...]) -> tuple[Hashable, ...]:
+    """The labels; or on a device with just the wires `0 … n-1`, each chip qubit's rank."""
+    if not device.wires or not (missing := [each for each in labels if each not in device.wires]):
+        return labels
+    numbered = all(isinstance(label, Integral) for label in labels)
+    if numbered and set(device.wires) == set(range(len(labels))):
+        return tuple(map(sorted(labels).index, labels))
+    raise InputError(
+        f"The device has no wire {missing[0]!r}. Give it the ansatz's wires: {list(labels)}."
+    )
 
 
 def gives_exact_values(backend: Backend) -> bool:

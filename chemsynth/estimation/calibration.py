@@ -15,6 +15,8 @@ from chemsynth.estimation.states import SparseState
 # A transpiler drops a rotation by zero, and then cancels the gates around it, with their noise. So
 # every weight is off by this much, or by less where all together would move the state further.
 _NUDGE, _ALL_NUDGES = 0.01, 0.1
+# A real weight this near the anchor may lose its gates too, so it stays as it is.
+_UNSEEN = 1e-4
 # The weights furthest from the anchor that may be probed, and the most that one group probes.
 _CANDIDATES, _PROBES = 64, 2
 # A probe must stand for this much of all groups' change. A group with none takes the others' slope.
@@ -64,6 +66,7 @@ def calibration(scheme: Scheme, weights: np.ndarray) -> Calibration:
             probes.append(Probe(point, group, levers[candidate], own.sum() / own[best].sum()))
     size = min(_NUDGE, _ALL_NUDGES / np.sqrt(max(len(weights), 1)))
     nudges = size * np.random.default_rng(0).choice([-1, 1], len(weights))
+    nudges = np.where(abs(offsets) < _UNSEEN, offsets, nudges)
     points = [point + nudges for point in (anchor, *(turned[candidate] for candidate in places))]
     room = 64 + 4 * len(weights)
     states = [scheme.preparation.sparse_state(point, room) for point in points]

@@ -9,6 +9,9 @@ from chemsynth.core.errors import InputError
 from chemsynth.estimation.scheme import LEAST_SHOTS, Scheme, apportioned
 from chemsynth.estimation.tallies import Tally
 
+# With this many shots, a group's own variance counts half.
+_HANDFUL = 30
+
 
 class Reading(NamedTuple):
     """`variances` holds each circuit's part of the energy's variance.
@@ -60,5 +63,17 @@ class Experiment:
 def plain_reading(scheme: Scheme, tallies: Sequence[Tally]) -> Reading:
     """The mean of every shot, from one tally for each group."""
     energy = float(scheme.constant + sum(tally.every.mean.sum() for tally in tallies))
-    variances = np.array([max(tally.every.covariance.sum(), 0) for tally in tallies])
-    return Reading(energy, variances, energy)
+    variances = np.array([tally.every.covariance.sum() for tally in tallies])
+    counts = np.array([tally.every.count for tally in tallies])
+    expected = np.array([group.variance for group in scheme.groups]) / counts
+    return Reading(energy, _steadied(variances, expected, counts), energy)
+
+
+def _steadied(seen: np.ndarray, expected: np.ndarray, shots: np.ndarray) -> np.ndarray:
+    """A handful of shots often all agree, or miss a rare outcome, and so understate their variance.
+
+    There the plan's expectation stands in, raised if all groups together show far more.
+    """
+    if expected.sum() > 0:
+        expected = expected * max(1, seen.sum() / expected.sum() - 1)
+    return np.maximum(seen + (expected - seen) / (1 + (shots / _HANDFUL) ** 2), 0)

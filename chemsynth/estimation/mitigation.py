@@ -9,11 +9,11 @@ where the slope is what the probes show over what they should. This is Clifford 
 (Czarnik et al.), with a line for each part.
 """
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
+from chemsynth.core.cautions import caution
 from chemsynth.estimation.calibration import calibration
 from chemsynth.estimation.experiments import Experiment, Reading, plain_reading
 from chemsynth.estimation.scheme import Scheme
@@ -101,10 +101,8 @@ class MitigatedExperiment(Experiment):
 
 def warn_if_faint(reading: Reading) -> None:
     if min(reading.damping) < _FAINT or reading.kept < _FEW_SOUND:
-        warnings.warn(
+        caution(
             f"The device is too noisy for this circuit: {reading.kept:.0%} of the shots keep the "
             f"symmetries, and they show at most {min(reading.damping):.0%} of a change in the "
-            "state. The mitigated energy may be far outside its error bar. Use fewer gates.",
-            RuntimeWarning,
-            stacklevel=2,
+            "state. The mitigated energy may be far outside its error bar. Use fewer gates."
         )

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from chemsynth.core import progress
+from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
 from chemsynth.estimation.experiments import Experiment, Reading
 from chemsynth.estimation.scheme import Scheme, apportioned
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 _PILOT = 0.04
 # The fewest shots of a circuit in a round of `precision`, as a multiple of the fewest that work.
 _ROUND_LEAST = 4
-# The pilot's shots that count as much as the plan's expectation of a circuit's variance.
-_TRUST = 100
+# The pilot's shots that count as much as the plan's expectation of one circuit, and of all.
+_TRUST, _TRUST_IN_ALL = 100, 400
 # The shots beyond those that seem needed, which mostly spare a further round.
 _MARGIN = 1.03
 _MOST_SHOTS = 10**12
@@ -106,11 +106,9 @@ def to_precision(
         lacking = spent * (_MARGIN * (reading.standard_error / precision) ** 2 - 1)
         shares = apportioned(int(np.clip(lacking, fewest, left - spent)), fractions, least)
     if reading.standard_error > precision:
-        warnings.warn(
+        caution(
             f"The standard error is {reading.standard_error:.2g} after max_shots={limit:,}, above "
-            f"the precision of {precision:g}.",
-            RuntimeWarning,
-            stacklevel=3,
+            f"the precision of {precision:g}."
         )
     return _outcome(reading, [*pilot, *tallies])
 
@@ -120,9 +118,12 @@ def _revised(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Variances and fractions after the pilot. Its few shots miss rare outcomes; the plan not."""
     expected, fractions = experiment.variances, experiment.fractions
-    excess = max(0.0, ((seen - expected) / fractions).sum())
-    variances = (shares * seen + _TRUST * (expected + excess * fractions**2)) / (shares + _TRUST)
-    padding = 0.01 * (expected / fractions).sum() * fractions**2 + 1e-30
+    total = (expected / fractions).sum() + 1e-30
+    excess = ((seen / fractions).sum() - total) * shares.sum() / (shares.sum() + _TRUST_IN_ALL)
+    # Noise that the plan did not expect reaches the sharp groups too.
+    prior = expected + excess * (fractions**2 if excess > 0 else expected / total)
+    variances = (shares * seen + _TRUST * prior) / (shares + _TRUST)
+    padding = 0.01 * total * fractions**2
     fractions = fractions * np.sqrt((variances + padding) / (expected + padding))
     return variances, fractions / fractions.sum()
 

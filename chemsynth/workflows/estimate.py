@@ -14,7 +14,7 @@ from chemsynth.estimation.experiments import Experiment
 from chemsynth.estimation.mitigation import warn_if_faint
 from chemsynth.estimation.rounds import expected_rounds, to_precision, with_shots
 from chemsynth.workflows.ansatz import Ansatz, require_ansatz
-from chemsynth.workflows.preparing import experiment_for, wishes_for
+from chemsynth.workflows.preparing import experiment_for, review_device, wishes_for
 
 
 @dataclass(frozen=True)
@@ -94,6 +94,7 @@ def estimate(
         if precision is None:
             raise InputError("max_shots limits the shots of a precision. Give precision too.")
     backend = open_backend(device, ansatz.wires, whole_number("seed", seed))
+    review_device(ansatz, backend, mitigate=flag("mitigate", mitigate))
     if precision is not None:
         precision = _checked_precision(precision)
         outcome = to_precision(

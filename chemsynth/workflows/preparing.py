@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -19,6 +20,9 @@ from chemsynth.estimation.scheme import Scheme
 from chemsynth.estimation.states import SparseState
 from chemsynth.simulation.determinants import determinant_count
 from chemsynth.workflows.ansatz import Ansatz
+
+if TYPE_CHECKING:
+    from chemsynth.adapters.devices import Backend
 
 # Beyond this many determinants, an exact state is not worth its time to a plan.
 _SIMULATED = 2_000_000
@@ -50,6 +54,13 @@ def scheme_for(ansatz: Ansatz, weights: np.ndarray, wishes: Wishes, *, whole: bo
 
 def wishes_for(ansatz: Ansatz, *, mitigate: bool, fold: bool = True, seed: int = 0) -> Wishes:
     return Wishes(Search(ansatz._blueprint.search.objective, seed=seed), fold, mitigate)
+
+
+def review_device(ansatz: Ansatz, backend: Backend, *, mitigate: bool) -> None:
+    from chemsynth.adapters.qiskit_devices import caution_about_transpiler
+
+    placed = ansatz._blueprint.device.calibration is not None
+    caution_about_transpiler(backend.device, mitigate=mitigate, placed=placed)
 
 
 def experiment_for(ansatz: Ansatz, weights: np.ndarray, wishes: Wishes) -> Experiment:

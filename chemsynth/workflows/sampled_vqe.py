@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from chemsynth.core.cautions import caution
 from chemsynth.core.errors import CheckError, InputError
 from chemsynth.core.options import flag, whole_number
 from chemsynth.estimation.descent import shrunken_descent
@@ -16,7 +16,7 @@ from chemsynth.estimation.gradients import SHIFT_DOUBT, Shifts, typically_shifte
 from chemsynth.estimation.mitigation import warn_if_faint
 from chemsynth.estimation.optimizers import Minimum, Record
 from chemsynth.estimation.rounds import sampled, with_shots
-from chemsynth.workflows.preparing import experiment_for, scheme_for, wishes_for
+from chemsynth.workflows.preparing import experiment_for, review_device, scheme_for, wishes_for
 
 if TYPE_CHECKING:
     from chemsynth.adapters.devices import Backend
@@ -58,6 +58,7 @@ def sampled_vqe(
     decision, so those that `record` gets are unbiased.
     """
     wishes = wishes_for(ansatz, mitigate=flag("mitigate", mitigate), fold=fold, seed=seed)
+    review_device(ansatz, backend, mitigate=wishes.mitigate)
 
     def measured(point: np.ndarray, *, first: bool = False) -> Reading:
         experiment = experiment_for(ansatz, point / scale, wishes)
@@ -90,12 +91,10 @@ def sampled_vqe(
         interruption.add_note(f"VQE had reached the weights {(last.point / scale).tolist()}.")
         raise
     except Exception as fault:  # A device's plugin may raise anything.
-        warnings.warn(
+        caution(
             f"VQE stopped early, as step {steps + 1} failed: {type(fault).__name__}: {fault}. The "
             "result holds the last finished step. To go on, give its weights as initial_weights: "
-            f"{(last.point / scale).reshape(ansatz.initial_weights.shape).tolist()}",
-            RuntimeWarning,
-            stacklevel=4,
+            f"{(last.point / scale).reshape(ansatz.initial_weights.shape).tolist()}"
         )
     warn_if_faint(reading)
     return last, reading.standard_error
