@@ -146,8 +146,8 @@ def _transformed(integrals: np.ndarray, singles: np.ndarray) -> np.ndarray:
             view[:, :filled] += singles.T @ view[:, filled:]
         else:
             view[:, filled:] -= singles @ view[:, :filled]
-    view = result.reshape(-1, size)
-    view[:, :filled] += view[:, filled:] @ singles
+    rows = result.reshape(-1, size)
+    rows[:, :filled] += rows[:, filled:] @ singles
     return result
 
 

@@ -48,7 +48,7 @@ def quasi_newton(
         if gradient @ gradient / 2 <= tolerance:
             break
         newton = gradient + right @ gradient @ left
-        step = _search(with_gradient, point, -newton, energy, -newton @ gradient)
+        step = _search(with_gradient, point, -newton, energy, -float(newton @ gradient))
         if step is None:
             break
         change, rise = step.change, step.gradient - gradient

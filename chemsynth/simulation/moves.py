@@ -43,12 +43,13 @@ class Moves:
         self._alpha, self._beta, self._symmetries = basis.alpha, basis.beta, basis.symmetries
         labels = mode_labels(basis.space.orbitals, basis.spin_order)
         self._orbital, self._spin = (part.tolist() for part in labels)
-        self._known: dict[tuple[int, ...], tuple[int, int, int]] = {}
+        self._known: dict[tuple[int, ...], tuple[int, ...]] = {}
         self._numbers: tuple[dict[_Move, int], ...] = ({}, {})
         self._tables = MoveTables(
             np.zeros((0, len(basis.alpha)), np.int32),
             np.zeros((0, basis.class_count + 1), np.uint64),
-            *np.zeros((2, 0), np.uint32),
+            np.zeros(0, np.uint32),
+            np.zeros(0, np.uint32),
             np.zeros(0),
         )
         self.alpha_flips: list[int] = []

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsynth.core.jit import helper, lean_kernel
+from chemsynth.core.jit import Word, helper, lean_kernel
 from chemsynth.simulation.lanes import (
     LANES,
     TILE,
@@ -94,7 +94,7 @@ def add_products(
         own, last = values[batch["first_value"] :], np.int64(batch["last_line"])
         _gather(panel, state, lanes.sources[chosen], batch)
         for first in range(np.int64(batch["first_line"]), last, TILE):
-            count = min(TILE, last - first)
+            count: Word = min(TILE, last - first)
             for line in range(count):
                 start, stop = starts[first + line], starts[first + line + 1]
                 combine_picked(totals[line], panel, columns, picks, signs, own, start, stop)

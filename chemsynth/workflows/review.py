@@ -160,7 +160,8 @@ class Review:
     @cached_property
     def _lowest(self) -> tuple[float, np.ndarray] | None:
         with suppress(InputError):  # It takes more memory than VQE itself.
-            return self._simulator and self._search(self._simulator.hamiltonian)
+            if self._simulator:
+                return self._search(self._simulator.hamiltonian)
         return None
 
     def _lowest_of_any_symmetry(self) -> tuple[Determinants, tuple[float, np.ndarray]] | None:
