@@ -21,7 +21,7 @@ _GROWTH = (0.25, 0.5, 1.0, 1.25, 1.0)
 # Steps on the orbitals after each choice, at no effort and what the default adds.
 _LEAST_STEPS, _MORE_STEPS = 10, 20
 # Starts past the first two are random. At the default effort, their orbitals⁴ add up to this.
-_RANDOM_WORK, _MOST_RANDOM = 100_000, 2
+_RANDOM_WORK, _MOST_RANDOM = 150_000, 4
 # A start is dropped once it lags by what this many times its gates would gain at the margin.
 _HOPELESS = 1.0
 # Orbitals that keep the point group have fewer terms to measure, which is worth this share.
