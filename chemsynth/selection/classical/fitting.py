@@ -16,8 +16,10 @@ _TRIES = 5
 _FULL = 0.995
 # A list that changes by more than this share has its orbitals relaxed again.
 _WORTH_TURNING = 0.02
-# Each try that does not fit aims lower than the last by this share of the budget.
-_CAUTION = 0.004
+# While nothing fits, each try aims lower by a growing multiple of this share.
+_CAUTION = 0.005
+# Later excitations cost more, so a list changes by this power of the change wanted in its gates.
+_STIFFNESS, _LONGEST_STEP = 0.8, 2.0
 
 
 class Built(NamedTuple):
@@ -48,18 +50,32 @@ class Builder:
     def fitted(self, first: Built, max_gates: int, steps: int) -> Built:
         """The lowest estimate found within `max_gates`. It may have no excitations."""
         tries = 1 + round(_TRIES * np.sqrt(self._request.effort))
-        last, fitting, misses, too_many = first, [], 0, np.inf
+        last, asked, sizes, fitting = first, first.draft.gates.sum(), [], []
         while True:
-            gates, expected = last.synthesis.gates, last.draft.gates.sum()
+            gates = last.synthesis.gates
+            sizes.append((asked, gates))
             if gates <= max_gates:
                 fitting.append(last)
-            else:
-                misses, too_many = misses + 1, expected
             is_full = gates <= max_gates and (gates >= _FULL * max_gates or not last.draft.price)
-            if fitting and (is_full or len(fitting) + misses >= tries):
+            if fitting and (is_full or len(sizes) >= tries):
                 return min(fitting, key=lambda each: each.draft.energy)
-            progress.report("Fitting the circuit to the budget", len(fitting) + misses)
-            ratio = max_gates / max(gates, max_gates / 2) * max(1 - _CAUTION * misses**2, 0.5)
-            budget = min(max(expected, 2) * ratio, too_many - 0.01)
-            turning = steps * (abs(budget - expected) > _WORTH_TURNING * expected)
-            last = self.built(self._search.advanced(last.draft, budget, turning))
+            progress.report("Fitting the circuit to the budget", len(sizes))
+            asked, before = next_size(sizes, max_gates), asked
+            turning = steps * (abs(asked - before) > _WORTH_TURNING * before)
+            last = self.built(self._search.advanced(last.draft, asked, turning))
+
+
+def next_size(sizes: list[tuple[float, int]], max_gates: int) -> float:
+    """The expected gates to try next, from pairs of expected and real ones.
+
+    Real counts are noisy, and now and then far too high, so no single one is trusted far.
+    """
+    fitting = [size for size in sizes if size[1] <= max_gates]
+    low, few = max(fitting, default=(0.0, 0))
+    high, many = min((size for size in sizes if size[0] > low), default=(np.inf, 0))
+    if not fitting:
+        aim = max((max_gates / many) ** _STIFFNESS, 1 / _LONGEST_STEP)
+        return high * aim * (1 - _CAUTION) ** len(sizes) ** 2
+    if high == np.inf:
+        return max(low, 2) * min(((max_gates + 1) / (few + 0.5)) ** _STIFFNESS, _LONGEST_STEP)
+    return low + (high - low) * float(np.clip((max_gates - few) / (many - few), 0.25, 0.75))
