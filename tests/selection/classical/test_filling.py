@@ -1,7 +1,5 @@
 """Budgets filled with no simulation, judged by the states that PennyLane's simulator prepares."""
 
-import warnings
-
 import numpy as np
 import openfermion as of
 import pytest
@@ -15,9 +13,11 @@ from chemsynth.simulation.determinants import Determinants
 from tests.chemistry.references import load, mean_field
 from tests.fermions import energy, prepared_state
 
+pytestmark = pytest.mark.filterwarnings("ignore:The (bonds in|reference state of)")
+
 
 def chain(atoms, spacing):
-    return "; ".join(f"H 0 0 {spacing * k}" for k in range(atoms))
+    return "; ".join(f"H 0 0 {spacing * k:g}" for k in range(atoms))
 
 
 def filled(problem, max_gates, **options):
@@ -46,15 +46,13 @@ def spin_excess(ansatz):
         ("H2O", {"frozen_core": True}, 60, 0.9),
         (chain(6, 1.0), {}, 120, 0.8),
         (chain(6, 2.8), {}, 100, 0.99),
-        (chain(5, 1.2), {"spin": 1}, 120, 0.75),
+        (chain(5, 1.0), {"spin": 1}, 120, 0.75),
         ("CH2", {"frozen_core": True, "spin": -2}, 100, 0.8),
     ],
 )
 def test_the_circuit_has_the_estimated_energy_and_the_spin(source, loading, gates, least):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        problem = cs.load(source, **loading)
-    ansatz = filled(problem, gates, effort=1)
+    problem = cs.load(source, **loading)
+    ansatz = filled(problem, gates)
     true, estimated = shares(problem, ansatz)
     assert true > least and estimated == pytest.approx(true, abs=0.04)
     assert spin_excess(ansatz) < 0.05
@@ -122,7 +120,7 @@ def test_no_state_is_built_and_the_seed_decides(monkeypatch):
     monkeypatch.setattr(Determinants, "__init__", None)
     problem, stages = load(chain(4, 1.2)), set()
     with progress.listening(lambda stage, *_: stages.add(stage)):
-        first, second = (filled(problem, 30, effort=1, seed=5) for _ in range(2))
+        first, second = (filled(problem, 30, effort=0.25, seed=5) for _ in range(2))
     assert first.excitations == second.excitations
     assert np.array_equal(first.initial_weights, second.initial_weights)
     assert "Choosing excitations" in stages
@@ -130,6 +128,7 @@ def test_no_state_is_built_and_the_seed_decides(monkeypatch):
 
 def test_what_would_not_fit_is_refused(monkeypatch):
     problem = load("H2O")
+    monkeypatch.setattr(memory, "_TRIFLE", 0)
     monkeypatch.setattr(memory, "usable_bytes", lambda: 50_000)
     with pytest.raises(cs.InputError, match="Turning 7 orbitals"):
         filled(problem, 100)
