@@ -38,6 +38,12 @@ def can_write(folder: Path) -> bool:
     return False
 
 
+def has_kernels(folder: Path) -> bool:
+    with suppress(OSError):
+        return any(folder.glob(f"*{SUFFIX}"))
+    return False
+
+
 def read(path: Path) -> bytes | None:
     """What was stored under this very name, if it is whole."""
     try:
