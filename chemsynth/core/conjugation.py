@@ -4,7 +4,7 @@ import numpy as np
 
 from chemsynth.core.bits import ZERO
 from chemsynth.core.gates import is_rotation, is_two_qubit
-from chemsynth.core.jit import Word, helper, kernel
+from chemsynth.core.jit import Word, helper, lean_kernel
 from chemsynth.core.one_qubit import ELEMENT, IMAGE
 from chemsynth.core.pauli import PauliTable, X, Y, Z
 
@@ -64,7 +64,7 @@ def apply_one_qubit_in_place(
         x[wire, word], z[wire, word] = new_x, new_z
 
 
-@kernel
+@lean_kernel
 def conjugate_in_place(x: np.ndarray, z: np.ndarray, signs: np.ndarray, ops: np.ndarray) -> None:
     """Applies the Clifford gates of `ops` in turn, and passes over its rotations."""
     for row in range(len(ops)):

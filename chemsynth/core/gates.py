@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chemsynth.core.jit import Word, helper, kernel
+from chemsynth.core.jit import Word, helper, scalar_kernel
 from chemsynth.core.pauli import X, Y, Z
 
 RX, RZ, RY = X, Z, Y
@@ -85,15 +85,19 @@ def gates_on_pairs(ops: np.ndarray, wires: int) -> np.ndarray:
     return counts + counts.T
 
 
-@kernel
-def two_qubit_depth(ops: np.ndarray, wires: int) -> int:
-    levels, depth = np.zeros(wires, np.int64), 0
+@scalar_kernel
+def _deepest(ops: np.ndarray, levels: np.ndarray) -> int:
+    depth = 0
     for row in range(len(ops)):
         if is_two_qubit(ops[row, 0]):
             a, b = ops[row, 1], ops[row, 2]
             levels[a] = levels[b] = max(levels[a], levels[b]) + 1
             depth = max(depth, levels[a])
     return depth
+
+
+def two_qubit_depth(ops: np.ndarray, wires: int) -> int:
+    return _deepest(ops, np.zeros(wires, np.int64))
 
 
 def price(ops: np.ndarray, wires: int, objective: str) -> tuple[int, int]:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from chemsynth.core.bits import get_bit, pack, unpack, xor_into
-from chemsynth.core.jit import kernel
+from chemsynth.core.jit import lean_kernel
 
 
-@kernel
+@lean_kernel
 def row_reduce_in_place(rows: np.ndarray, columns: int, pivots: np.ndarray) -> int:
     """Reduces packed rows on their first `columns` columns; fills `pivots` and returns the rank."""
     rank = 0

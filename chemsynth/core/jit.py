@@ -1,6 +1,6 @@
 """The decorators that make a function a Numba kernel, cached on disk where that is possible.
 
-The cache and the quicker compiling of helpers reach into Numba. Without them, kernels still run.
+The cache and the quicker ways to compile reach into Numba. Without them, kernels still run.
 """
 
 from collections.abc import Callable
@@ -19,10 +19,12 @@ IS_INTERPRETED = bool(getattr(numba.config, "DISABLE_JIT", False))
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
+_SCALAR_OPTIONS: dict[str, Any] = {"_nrt": False}
 with suppress(Exception):
-    from chemsynth.core.linking import HelperCompiler
+    from chemsynth.core.linking import HelperCompiler, ScalarCompiler
 
     _HELPER_OPTIONS["pipeline_class"] = HelperCompiler
+    _SCALAR_OPTIONS["pipeline_class"] = ScalarCompiler
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
@@ -44,6 +46,11 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 def lean_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """A kernel that allocates nothing. It counts no references, so it compiles much faster."""
     return _compiled(function, _nrt=False)
+
+
+def scalar_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A lean kernel with no loop unrolled or vectorized: for one pass over a list of gates."""
+    return _compiled(function, **_SCALAR_OPTIONS)
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,7 +1,8 @@
-"""Compiles helpers only as far as LLVM's IR, for the kernels that link them in.
+"""Two ways to spare LLVM work that gains a kernel nothing.
 
 Numba optimizes every function and emits its machine code, then does both again in each caller.
 Nothing calls a helper's own machine code, and leaving it out spares two fifths of the compiling.
+Unrolling and vectorizing can take most of the rest, and do not help one pass over a list of gates.
 """
 
 from typing import Any
@@ -38,7 +39,16 @@ class _UnfinishedLibrary(JITCodeLibrary):
         return self._for_callers
 
 
-class HelperCompiler(Compiler):
+class _ScalarLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.add_function_attribute("optsize")
+                function.add_function_attribute("inlinehint")  # As much inlining as otherwise.
+        super()._optimize_final_module()
+
+
+class _Compiler(Compiler):
     """Falls back to Numba's own compiler, should its private parts be other than expected."""
 
     def __init__(self, *arguments: Any) -> None:
@@ -48,17 +58,31 @@ class HelperCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         if all(hasattr(JITCodeLibrary, name) for name in _OVERRIDDEN):
             try:
-                return self._unfinished(function)
-            except NumbaError:  # A fault in the helper itself.
+                return self._compile_our_way(function)
+            except NumbaError:  # A fault in the function itself.
                 raise
             except Exception:
                 pass
         return Compiler(*self._arguments).compile_extra(function)
 
-    def _unfinished(self, function: Any) -> Any:
-        state = self.state
-        key = function, tuple(state.args), state.flags.get_mangle_string()
+    def _compile_our_way(self, function: Any) -> Any:
+        raise NotImplementedError
+
+    def _compile_into(self, library_class: type, function: Any) -> Any:
+        self.state.library = library_class(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class HelperCompiler(_Compiler):
+    def _compile_our_way(self, function: Any) -> Any:
+        key = function, tuple(self.state.args), self.state.flags.get_mangle_string()
         if key not in _compiled:
-            state.library = _UnfinishedLibrary(state.targetctx.codegen(), function.__qualname__)
-            _compiled[key] = super().compile_extra(function)._replace(metadata=None)
+            result = self._compile_into(_UnfinishedLibrary, function)
+            _compiled[key] = result._replace(metadata=None)  # Numba notes its times there, once.
         return _compiled[key]
+
+
+class ScalarCompiler(_Compiler):
+    def _compile_our_way(self, function: Any) -> Any:
+        return self._compile_into(_ScalarLibrary, function)

@@ -20,7 +20,7 @@ from chemsynth.core.gates import (
     put_gate,
     two_qubit_count,
 )
-from chemsynth.core.jit import helper, kernel
+from chemsynth.core.jit import helper, scalar_kernel
 from chemsynth.core.one_qubit import ELEMENT, IMAGE, INVERSE, LONGEST_WORD, PRODUCT, WORD
 from chemsynth.core.pauli import X, Y, Z
 
@@ -58,9 +58,9 @@ def _lower_controlled(
     return put_gate(out, size, CZ if abs(second) == Z else CNOT, a, b)
 
 
-@kernel
-def _lower(ops: np.ndarray, wires: int, out: np.ndarray, negated: np.ndarray) -> int:
-    pending, size = np.zeros(wires, np.int64), 0
+@scalar_kernel
+def _lower(ops: np.ndarray, pending: np.ndarray, out: np.ndarray, negated: np.ndarray) -> int:
+    size = 0
     for row in range(len(ops)):
         kind, a, b = np.int64(ops[row, 0]), np.int64(ops[row, 1]), np.int64(ops[row, 2])
         if is_rotation(kind):
@@ -71,7 +71,7 @@ def _lower(ops: np.ndarray, wires: int, out: np.ndarray, negated: np.ndarray) ->
             size = _lower_controlled(out, size, pending, kind, a, b)
         else:
             pending[a] = PRODUCT[ELEMENT[kind], pending[a]]
-    for wire in range(wires):
+    for wire in range(len(pending)):
         for place in range(LONGEST_WORD):
             if WORD[pending[wire], place]:
                 size = put_gate(out, size, WORD[pending[wire], place], wire, 0)
@@ -82,7 +82,7 @@ def lowered(gates: GateList) -> GateList:
     """The same unitary up to phase, in H, S, SX, X, Y, Z, RX, RY, RZ, CNOT and CZ."""
     room = len(gates) + 2 * two_qubit_count(gates.ops) + LONGEST_WORD * gates.wires
     out, negated = np.empty((room, 3), np.int32), np.zeros(len(gates), np.bool_)
-    ops = out[: _lower(gates.ops, gates.wires, out, negated)].copy()
+    ops = out[: _lower(gates.ops, np.zeros(gates.wires, np.int64), out, negated)].copy()
     before, after = is_rotation(gates.ops[:, 0]), is_rotation(ops[:, 0])
     factors, parameters = np.zeros(len(ops)), np.full(len(ops), CONSTANT, np.int32)
     factors[after] = np.where(negated, -gates.factors, gates.factors)[before]

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from chemsynth.core.gates import as_ops, controlled, is_rotation, is_two_qubit, put_gate
-from chemsynth.core.jit import helper, kernel
+from chemsynth.core.jit import helper, scalar_kernel
 from chemsynth.core.one_qubit import ELEMENT, IMAGE, INVERSE, PRODUCT, WORD
 from chemsynth.core.pauli import X, Y, Z
 
@@ -46,12 +46,17 @@ def _letter_behind(pending: np.ndarray, wire: int, letter: int) -> int:
     return abs(IMAGE[INVERSE[pending[wire]], letter])
 
 
-@kernel
+@scalar_kernel
 def _absorb(
-    ops: np.ndarray, merges: np.ndarray, out: np.ndarray, places: np.ndarray, pending: np.ndarray
+    ops: np.ndarray,
+    merges: np.ndarray,
+    out: np.ndarray,
+    places: np.ndarray,
+    pending: np.ndarray,
+    latest: np.ndarray,
 ) -> int:
     """Wire `w` of `ops` is wire `places[w]` of `out`, seen through the element `pending[w]`."""
-    latest, size = np.zeros(len(places), np.int64), 1
+    size = 1
     for row in range(len(ops)):
         kind, a, b = np.int64(ops[row, 0]), np.int64(ops[row, 1]), np.int64(ops[row, 2])
         if is_rotation(kind):
@@ -84,7 +89,7 @@ def absorb_swaps(ops: np.ndarray, wires: int) -> tuple[np.ndarray, np.ndarray]:
     """Shorter rows for the same circuit, and the wire on which each wire of `ops` now ends."""
     out = np.zeros((len(ops) + 1, 3), np.int32)
     places, pending = np.arange(wires), np.zeros(wires, np.int64)
-    kept = out[: _absorb(ops, _merges(), out, places, pending)]
+    kept = out[: _absorb(ops, _merges(), out, places, pending, np.zeros(wires, np.int64))]
     owners, steps = np.nonzero(WORD[pending])
     last = np.column_stack([WORD[pending[owners], steps], places[owners], 0 * owners])
     return as_ops(np.concatenate([kept[kept[:, 0] != _REMOVED], as_ops(last)])), places

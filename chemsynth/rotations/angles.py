@@ -8,7 +8,7 @@ that differ by it can share a gate. That is what a `Reference` with shortcuts al
 import numpy as np
 
 from chemsynth.core.bits import first_bit, get_bit, overlap, pack, popcount, xor_into
-from chemsynth.core.jit import helper, kernel
+from chemsynth.core.jit import helper, lean_kernel
 from chemsynth.rotations.program import Reference, Rotations
 from chemsynth.rotations.propagation import Strings
 
@@ -46,7 +46,7 @@ def _act_alike(left: np.ndarray, right: np.ndarray, basis: np.ndarray, rank: int
     return True
 
 
-@kernel
+@lean_kernel
 def _share_out(
     gate_x: np.ndarray,
     gate_z: np.ndarray,
@@ -58,11 +58,12 @@ def _share_out(
     spans: np.ndarray,
     state: np.ndarray,
     shortcuts: bool,
+    basis: np.ndarray,
+    pivots: np.ndarray,
     shares: np.ndarray,
 ) -> int:
     """Adds each string's factor to its gate's share. Returns a string with no gate, or -1."""
-    basis = np.zeros((64 * len(state) + 1, len(state)), np.uint64)
-    pivots, rank = np.zeros(len(basis), np.int64), 0
+    rank = 0
     for block in range(len(spans)):
         for string in range(spans[block, 0], spans[block, 1]):
             if shortcuts:
@@ -104,6 +105,7 @@ def required_factors(
     spans = np.column_stack([rotations.starts[order], rotations.starts[order + 1]])
     state = pack(reference.bits if reference else np.zeros(rotations.qubits, np.uint8))
     shares, factors = np.full(len(positions), UNUSED), np.empty(len(positions))
+    basis = np.zeros((64 * len(state) + 1, len(state)), np.uint64)
     missing = _share_out(
         *(part[by_block] for part in axes),
         gate_starts,
@@ -112,6 +114,8 @@ def required_factors(
         spans,
         state,
         reference is not None and reference.shortcuts,
+        basis,
+        np.zeros(len(basis), np.int64),
         shares,
     )
     factors[by_block] = shares

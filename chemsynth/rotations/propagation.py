@@ -6,7 +6,7 @@ import numpy as np
 
 from chemsynth.core.bits import pack, popcount
 from chemsynth.core.gates import is_rotation, is_two_qubit
-from chemsynth.core.jit import helper, kernel
+from chemsynth.core.jit import helper, scalar_kernel
 from chemsynth.core.one_qubit import ELEMENT, IMAGE
 from chemsynth.core.pauli import X, Y, Z
 
@@ -47,7 +47,7 @@ def _copy_row(x: np.ndarray, z: np.ndarray, turns: np.ndarray, target: int, sour
         x[target, word], z[target, word] = x[source, word], z[source, word]
 
 
-@kernel
+@scalar_kernel
 def _propagate(
     ops: np.ndarray, x: np.ndarray, z: np.ndarray, turns: np.ndarray, spare: int
 ) -> None:

@@ -12,7 +12,7 @@ from chemsynth.core.conjugation import (
     apply_one_qubit_in_place,
 )
 from chemsynth.core.gates import is_rotation, is_two_qubit
-from chemsynth.core.jit import helper, kernel
+from chemsynth.core.jit import helper, scalar_kernel
 
 
 @helper
@@ -39,14 +39,20 @@ def _isolate(part: np.ndarray, others: np.ndarray, pivot: int) -> None:
             part[wire, half + (pivot >> 6)] ^= bit_mask(pivot)
 
 
-@kernel
-def _mark_idle(ops: np.ndarray, x: np.ndarray, z: np.ndarray, idle: np.ndarray) -> None:
+@scalar_kernel
+def _mark_idle(
+    ops: np.ndarray,
+    x: np.ndarray,
+    z: np.ndarray,
+    idle: np.ndarray,
+    signs: np.ndarray,
+    lost: np.ndarray,
+    disturbed: np.ndarray,
+) -> None:
     """Keeps set only those rows of `idle` that do nothing.
 
     The first half of each wire's words holds stabilizers, the second half destabilizers.
     """
-    half, signs = x.shape[1] // 2, np.zeros(x.shape[1], np.uint64)
-    lost, disturbed = np.zeros(half, np.uint64), np.zeros(half, np.uint64)
     for row in range(len(ops)):
         kind, a, b = np.int64(ops[row, 0]), np.int64(ops[row, 1]), np.int64(ops[row, 2])
         if is_two_qubit(kind):
@@ -56,7 +62,7 @@ def _mark_idle(ops: np.ndarray, x: np.ndarray, z: np.ndarray, idle: np.ndarray) 
         elif not is_rotation(kind):
             apply_one_qubit_in_place(x, z, signs, kind, a)
         else:
-            for word in range(half):
+            for word in range(len(lost)):
                 disturbed[word] = anticommuting(x[a, word], z[a, word], kind) & ~lost[word]
             pivot = first_bit(disturbed)
             if pivot >= 0:
@@ -83,5 +89,7 @@ def pruned(ops: np.ndarray, wires: int, order: np.ndarray, shortcuts: bool) -> n
     idle[end:] = False
     units = pack(np.eye(wires, dtype=np.uint8))
     blank = np.zeros_like(units)
-    _mark_idle(ops[:end], np.hstack([blank, units]), np.hstack([units, blank]), idle)
+    x, z = np.hstack([blank, units]), np.hstack([units, blank])
+    lost, disturbed = np.zeros((2, units.shape[1]), np.uint64)
+    _mark_idle(ops[:end], x, z, idle, np.zeros(x.shape[1], np.uint64), lost, disturbed)
     return ops[~idle]

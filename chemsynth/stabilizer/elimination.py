@@ -17,7 +17,14 @@ from chemsynth.core.random import random_below, random_fraction, random_state
 from chemsynth.core.threads import stop_if_cancelled
 from chemsynth.stabilizer.gathering import Goal, Scratch, gather_in_place
 from chemsynth.stabilizer.sparsifying import echelon_in_place, lighten_in_place
-from chemsynth.stabilizer.tiles import ADJUGATE, COST, Reduction, one_qubit_layer, tiles_of
+from chemsynth.stabilizer.tiles import (
+    ADJUGATE,
+    COST,
+    Reduction,
+    inverse_tiles,
+    one_qubit_layer,
+    tiles_of,
+)
 from chemsynth.stabilizer.trees import Graph, count_degrees, distance
 
 # Half-gates of noise on the choice of a column, which make tries differ.
@@ -155,14 +162,15 @@ def _drop_qubit(tiles: np.ndarray, costs: np.ndarray, pairs: int, column: int, r
 
 
 @helper
-def _mirror(work: _Work, side: Word) -> None:
-    """Brings the other side of an operator, and the costs, up to date with `side`."""
-    source, target = work.tiles[side], work.tiles[1 - side]
-    for column in range(len(source)):
-        for qubit in range(len(source)):
-            target[qubit, column] = ADJUGATE[source[column, qubit]]
-    for either in range(2):
-        _add_costs(work.tiles[either], work.costs[either])
+def _mirror(work: _Work, side: int, qubit: int) -> None:
+    """Brings an operator's other side, and the costs, up to date with a qubit of `side`."""
+    tiles, costs, far = work.tiles, work.costs, 1 - side
+    for column in range(costs.shape[1]):
+        tile = ADJUGATE[tiles[side, column, qubit]]
+        change = COST[tile] - COST[tiles[far, qubit, column]]
+        tiles[far, qubit, column] = tile
+        costs[side, column] += change
+        costs[far, qubit] += change
 
 
 @lean_kernel
@@ -179,8 +187,6 @@ def _eliminate_in_place(
     remaining = 0
     for qubit in range(len(work.left)):
         remaining += work.live[0, qubit] != 0
-    if is_operator:
-        _mirror(work, 0)
     while remaining and sizes[0] + sizes[1] < limit:
         if graph is None:
             side, column, root = _choose_anywhere(work, graph)
@@ -188,12 +194,12 @@ def _eliminate_in_place(
             side, column, root = _choose_on_graph(work, graph)
         tiles, costs, live = work.tiles[side], work.costs[side], work.live[side]
         if costs[column] > COST[tiles[column, root]]:
-            goal = Goal(column, root, homes)
+            goal, first = Goal(column, root, homes), sizes[side]
             sizes[side] = gather_in_place(
-                tiles, costs, live, goal, graph, scratch, work.state, ops[side], sizes[side]
+                tiles, costs, live, goal, graph, scratch, work.state, ops[side], first
             )
-            if is_operator:
-                _mirror(work, side)
+            for end in range(2 * first, 2 * sizes[side] if is_operator else 0):
+                _mirror(work, side, np.int64(ops[side, end >> 1, 1 + (end & 1)]))
         work.left[root], live[root] = tiles[column, root], False
         if is_operator:
             work.live[1 - side, column] = False
@@ -215,8 +221,14 @@ def _eliminate(
     qubits, graph, scratch = device.size, Graph.of(device), Scratch.of(*tiles.shape)
     # With a free layout the outputs' wires are known only at the end, so no edge is sure there.
     sides = (0, 1) if pairs < qubits else (1, 2) if permute and graph else (0, 2)
-    both, costs = np.empty((2, *tiles.shape), np.uint8), np.zeros((2, len(tiles)), np.int64)
-    both[0], live, left = tiles, np.ones((2, qubits), np.uint8), np.zeros(qubits, np.uint8)
+    both = np.ascontiguousarray(
+        [tiles, inverse_tiles(tiles) if pairs == qubits else tiles], np.uint8
+    )
+    costs, live, left = (
+        COST[both].sum(axis=2),
+        np.ones((2, qubits), np.uint8),
+        np.zeros(qubits, np.uint8),
+    )
     noise, spare = _NOISE if seeds[1] else 0.0, np.zeros(max(tiles.shape), np.int64)
     work = _Work(both, costs, live, left, pairs, sides, permute, noise, random_state(*seeds), spare)
     found, remaining = Reduction.none(both[0]), qubits

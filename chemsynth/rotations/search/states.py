@@ -8,7 +8,7 @@ import numpy as np
 
 from chemsynth.core.bits import popcount
 from chemsynth.core.gates import put_gate
-from chemsynth.core.jit import Word, helper, lean_kernel
+from chemsynth.core.jit import Word, helper, scalar_kernel
 from chemsynth.core.pauli import X, Y, Z
 from chemsynth.core.random import scramble
 from chemsynth.rotations.search.distance import Roads, cost_of
@@ -186,7 +186,7 @@ def settle(
             return size
 
 
-@lean_kernel
+@scalar_kernel
 def replay(
     task: Task, roads: Roads | None, states: States, gates: np.ndarray, ops: np.ndarray
 ) -> Word:

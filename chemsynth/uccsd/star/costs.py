@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsynth.core.bits import pack, popcount
-from chemsynth.core.jit import Word, helper, lean_kernel
+from chemsynth.core.jit import Word, helper, lean_kernel, scalar_kernel
 from chemsynth.uccsd.excitations import ABSENT, incidence
 
 IMPOSSIBLE = 1 << 20
@@ -51,7 +51,7 @@ def needed_controls(known: int, anchor: int, swept: int) -> int:
     return needed
 
 
-@lean_kernel
+@scalar_kernel
 def _fill_role_costs(members: np.ndarray, known: np.ndarray, costs: np.ndarray) -> None:
     for row in range(len(known)):
         size = 2 if members[row, 2] == ABSENT else 4

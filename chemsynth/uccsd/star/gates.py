@@ -8,7 +8,7 @@ strings on the anchor and the swept mode, times the products of Z on the control
 import numpy as np
 
 from chemsynth.core.gates import S, controlled, put_gate
-from chemsynth.core.jit import Word, helper, lean_kernel
+from chemsynth.core.jit import Word, helper, scalar_kernel
 from chemsynth.core.pauli import X, Y, Z
 from chemsynth.core.records import record
 from chemsynth.uccsd.excitations import ABSENT
@@ -103,7 +103,7 @@ def _rotate(ops: np.ndarray, size: int, step: Word, frame: np.ndarray, y_letters
     return size if middle == ABSENT else _note_change(ops, size, frame, anchor, middle, Z)
 
 
-@lean_kernel
+@scalar_kernel
 def _write(steps: np.ndarray, letters: np.ndarray, ops: np.ndarray) -> int:
     frame, wanted, empty = letters[0], letters[1], letters[2]
     size, anchor, swept = 0, 0, 0
