@@ -27,6 +27,7 @@ from chemsynth.core.files import write_atomically
 
 _SOURCES = "A built-in molecule, atoms as text, a geometry or integrals file, or a saved ansatz."
 _SUFFIXES = (".json", ".qasm")
+_NO_FRONTIER = "--plot draws how an ansatz was chosen. Compile with --accuracy or --max-gates."
 
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help=_SOURCES)]
 AnsatzFile = Annotated[
@@ -34,6 +35,13 @@ AnsatzFile = Annotated[
 ]
 ResultFile = Annotated[
     Path | None, output_flag("Save the result (.json), or the circuit at its best weights (.qasm).")
+]
+FrontierFile = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="With --accuracy or --max-gates, draw error against gates (.png, .svg or .pdf).",
+    ),
 ]
 QasmVersion = Annotated[
     int, typer.Option(min=2, max=3, metavar="2|3", help="The version of OpenQASM for -o.")
@@ -44,6 +52,7 @@ QasmVersion = Annotated[
 def compile_command(
     source: Source,
     output: AnsatzFile = None,
+    plot: FrontierFile = None,
     qasm_version: QasmVersion = 2,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -54,7 +63,7 @@ def compile_command(
     with reporting(quiet):
         given = last_values(flags)
         precision, mitigate = given.pop("precision", None), given.pop("mitigate", None)
-        ansatz, _ = _ansatz(source, given)
+        ansatz, problem = _ansatz(source, given, plot)
         if output and output.suffix.lower() == ".json":
             cs.save_ansatz(ansatz, output)
         elif output:
@@ -65,12 +74,14 @@ def compile_command(
     else:
         print_circuit(document)
         print_bill(document)
+    _draw(plot, ansatz, problem, given, quiet)
 
 
 @with_flags(LOADING + COMPILING + SOLVING)
 def vqe_command(
     source: Source,
     output: ResultFile = None,
+    plot: FrontierFile = None,
     qasm_version: QasmVersion = 2,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -82,7 +93,7 @@ def vqe_command(
         from chemsynth.workflows import figures, settings
 
         given = last_values(flags)
-        ansatz, problem = _ansatz(source, given)
+        ansatz, problem = _ansatz(source, given, plot)
         result = cs.vqe(ansatz, **settings.only(settings.SOLVING, given))
         references = figures.ansatz_references(ansatz, problem)
         state = figures.state_figures(ansatz, result.weights)
@@ -98,12 +109,28 @@ def vqe_command(
         write_atomically(output, json_text(document) + "\n")
     elif output:
         write_atomically(output, cs.to_qasm(ansatz, result.weights, version=qasm_version))
+    _draw(plot, ansatz, problem, given, quiet)
 
 
-def _ansatz(source: str, given: dict[str, Any]) -> tuple[Any, Any]:
+def _draw(plot: Path | None, ansatz: Any, problem: Any, given: dict[str, Any], quiet: bool) -> None:
+    """Last of all, so that stopping it loses no result."""
+    if plot:
+        from chemsynth.cli.frontier_plot import plot_frontier
+        from chemsynth.workflows import settings
+
+        with reporting(quiet):
+            options = settings.only(settings.COMPILING, given)
+            plot_frontier(plot, ansatz.name, ansatz.frontier, problem, options)
+
+
+def _ansatz(source: str, given: dict[str, Any], plot: Path | None) -> tuple[Any, Any]:
     """The ansatz, and the problem as it was loaded, if it was."""
     from chemsynth.workflows import settings
 
+    if plot:
+        from chemsynth.scans.result import PLOT_SUFFIXES
+
+        check_output(plot, PLOT_SUFFIXES, source)
     if source.lower().endswith(".json"):
         for flag in LOADING + COMPILING:
             if flag.name in given and flag.name not in settings.SOLVING:
@@ -111,7 +138,12 @@ def _ansatz(source: str, given: dict[str, Any]) -> tuple[Any, Any]:
                     f"{flag.spelling} cannot apply to {source}, which is already compiled. "
                     "Leave it out, or give the molecule."
                 )
-        return cs.load_ansatz(source), None
+        saved = cs.load_ansatz(source)
+        if plot and saved.frontier is None:
+            raise InputError(_NO_FRONTIER)
+        return saved, None
+    if plot and not settings.is_adaptive(given):
+        raise InputError(_NO_FRONTIER)
     settings.check_settings({name: value for name, value in given.items() if name != "unit"})
     problem = cs.load(source, **settings.loading_options(given))
     progress.report("Compiling the circuit")

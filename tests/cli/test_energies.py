@@ -1,6 +1,7 @@
 """What `compile` and `vqe` say of the state, of a chosen ansatz, and of the bill."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -29,6 +30,15 @@ def test_a_chosen_ansatz_is_held_to_the_molecule_as_loaded(run):
     assert document["hf_energy"] == pytest.approx(-7.86202696)
     assert 0 < document["above_fci"] < 0.0016
     assert document["frontier"]["gates"][-1] == document["count"]
+
+
+def test_the_plot_has_the_frontier_beside_uccsd(run):
+    run("compile H4 --max-gates 30 --effort 0.1 -o h4.json --plot h4.svg")
+    assert all(label in Path("h4.svg").read_text() for label in ("chosen", "screened UCCSD"))
+    run("vqe h4.json --plot saved.svg")
+    assert "screened UCCSD" not in Path("saved.svg").read_text()
+    assert "--accuracy" in run("vqe H4 --plot h4.png", 2).err
+    assert ".png" in run("vqe H4 --accuracy 0.01 --plot h4.txt", 2).err
 
 
 def test_a_saved_ansatz_gets_a_bill(run):
