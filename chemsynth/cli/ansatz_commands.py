@@ -8,6 +8,7 @@ import typer
 
 import chemsynth as cs
 from chemsynth.cli.bills import bill_figures, print_bill
+from chemsynth.cli.first_run import compiling_ahead
 from chemsynth.cli.flags import (
     BILLING,
     COMPILING,
@@ -60,8 +61,8 @@ def compile_command(
 ) -> None:
     """Compile a circuit and show its cost."""
     check_output(output, _SUFFIXES, source)
-    with reporting(quiet):
-        given = last_values(flags)
+    given = last_values(flags)
+    with reporting(quiet), compiling_ahead(given.get("connectivity"), simulates=False):
         precision, mitigate = given.pop("precision", None), given.pop("mitigate", None)
         ansatz, problem = _ansatz(source, given, plot)
         if output and output.suffix.lower() == ".json":
@@ -89,10 +90,10 @@ def vqe_command(
 ) -> None:
     """Compile a circuit and find its lowest energy."""
     check_output(output, _SUFFIXES, source)
-    with reporting(quiet):
+    given = last_values(flags)
+    with reporting(quiet), compiling_ahead(given.get("connectivity"), simulates=True):
         from chemsynth.workflows import figures, settings
 
-        given = last_values(flags)
         ansatz, problem = _ansatz(source, given, plot)
         result = cs.vqe(ansatz, **settings.only(settings.SOLVING, given))
         references = figures.ansatz_references(ansatz, problem)
