@@ -19,8 +19,10 @@ _NUDGE, _ALL_NUDGES = 0.01, 0.1
 _UNSEEN = 1e-4
 # The weights furthest from the anchor that may be probed, and the most that one group probes.
 _CANDIDATES, _PROBES = 64, 2
-# A probe must stand for this much of all groups' change. A group with none takes the others' slope.
-_LEAST_IMPORTANCE = 0.01
+# A group with less of all groups' change takes the others' slope, and saves its probes' circuits.
+_LEAST_CHANGE = 0.005
+# A second probe must matter this much, beside the first.
+_LEAST_IMPORTANCE = 0.1
 
 
 class Probe(NamedTuple):
@@ -57,10 +59,10 @@ def calibration(scheme: Scheme, weights: np.ndarray) -> Calibration:
     places: dict[int, int] = {}
     probes = []
     for group, own in enumerate(importance.T):
+        if own.sum() <= _LEAST_CHANGE * importance.sum():
+            continue
         best = np.argsort(-own, kind="stable")[:_PROBES]
-        best = best[
-            own[best] > _LEAST_IMPORTANCE * min(importance.sum(), 10 * importance.max(initial=0))
-        ]
+        best = best[own[best] > _LEAST_IMPORTANCE * own.max(initial=0)]
         for candidate in best.tolist():
             point = places.setdefault(candidate, len(places) + 1)
             probes.append(Probe(point, group, levers[candidate], own.sum() / own[best].sum()))

@@ -25,7 +25,8 @@ _COMMON_SPREAD, _OWN_SPREAD = 0.5, 0.05
 # Below this slope the device shows too little of the state for a line to mend it.
 _FAINT, _LEAST_SLOPE = 0.3, 0.1
 _FEW_SOUND = 0.02
-_MOST_REACH = 3.0
+# A slope that reaches far leans on the other groups' probes too, and so needs fewer shots itself.
+_MOST_REACH = 1.5
 
 
 class MitigatedExperiment(Experiment):

@@ -29,11 +29,12 @@ _LEAST_BLUR = 1e-4
 _BLUR_OF_LOST = 0.1
 # What mitigation expects of a two-qubit gate, on a device that has no calibration.
 _USUAL_GATE_ERROR = 3e-3
-# The variance that a term gains for each fault in a shot, without and with post-selection.
-_BLUR_OF_FAULT = {False: 1.0, True: 0.3}
+# A term's variance gains about 1 for each fault in a shot. Each symmetry that is read catches half
+# of the faults, down to this part that none does.
+_UNCAUGHT = 0.15
 _MOST_BLUR = 0.5
 # Most faults lose their shot to post-selection, and the others damp the signal.
-_LOSS_OF_FAULT, _LEAST_SURVIVAL = 1.5, 1e-3
+_LOSS_OF_FAULT, _LEAST_SURVIVAL = 1.2, 1e-3
 # Resetting and reading a wire costs as much as this many two-qubit gates.
 _GATES_A_WIRE = 2
 # Up to this many covariances in all, the last split knows those between families too.
@@ -53,8 +54,9 @@ class Wishes(NamedTuple):
 class _Toll:
     """What a tail of some gates does to a shot."""
 
-    def __init__(self, body: GateList, device: Device, mitigate: bool) -> None:
-        gates, self._blur = two_qubit_count(body.ops), _BLUR_OF_FAULT[mitigate]
+    def __init__(self, body: GateList, preparation: Preparation, mitigate: bool) -> None:
+        gates, device = two_qubit_count(body.ops), preparation.device
+        self._blur = max(0.5 ** len(preparation.symmetries), _UNCAUGHT) if mitigate else 1.0
         self._fixed = gates + _GATES_A_WIRE * device.size
         self._gate_error = _USUAL_GATE_ERROR * mitigate
         self._faults = self._gate_error * self._fixed
@@ -86,7 +88,7 @@ def plan(preparation: Preparation, state: SparseState, wishes: Wishes) -> Scheme
     if not len(terms):
         return Scheme(preparation, body, closing, (), np.zeros(0), constant)
     operator = PauliSum(operator.table.take(terms), operator.coefficients[terms])
-    toll = _Toll(body, device, wishes.mitigate)
+    toll = _Toll(body, preparation, wishes.mitigate)
     floor = _LEAST_BLUR + _BLUR_OF_LOST * state.lost + wishes.doubt
     families = Families(operator, state, floor + toll.blur(0))
 
