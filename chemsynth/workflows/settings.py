@@ -13,7 +13,6 @@ from chemsynth.chemistry.space import OrbitalSpace
 from chemsynth.core.errors import InputError
 from chemsynth.core.options import Search, choice, flag
 from chemsynth.uccsd.blueprint import Blueprint
-from chemsynth.workflows.adapt import adapt, checked_goal
 from chemsynth.workflows.ansatz import Ansatz
 from chemsynth.workflows.compile_uccsd import compile_uccsd, plan_uccsd
 
@@ -54,6 +53,8 @@ def ansatz_for(problem: Problem, settings: Mapping[str, Any]) -> Ansatz:
     """By `adapt` if an accuracy or a number of gates is asked for, and else by `compile_uccsd`."""
     if not is_adaptive(settings):
         return compile_uccsd(problem, **only(COMPILING, settings))
+    from chemsynth.workflows.adapt import adapt
+
     _check_adapting(settings)
     options = only(ADAPTING + _SHARED_WITH_ADAPT, settings) | _orbitals(settings, _ADAPT_ORBITALS)
     return adapt(problem, **{name: value for name, value in options.items() if value is not None})
@@ -87,6 +88,8 @@ def check_settings(settings: Mapping[str, Any], *, may_adapt: bool = False) -> N
 
 
 def _check_adapting(settings: Mapping[str, Any]) -> None:
+    from chemsynth.workflows.adapt import checked_goal  # Plain UCCSD starts sooner without it.
+
     for name in only(COMPILING, settings):
         if name not in _SHARED_WITH_ADAPT:
             raise InputError(
