@@ -101,7 +101,7 @@ def _check_adapting(settings: Mapping[str, Any]) -> None:
         flag("simulate", settings["simulate"])
 
 
-def _orbitals(settings: Mapping[str, Any], kinds: tuple[str, ...]) -> dict[str, str]:
+def _orbitals(settings: Mapping[str, Any], kinds: tuple[str, ...]) -> dict[str, Any]:
     """The part of the option `orbitals` that is one of `kinds`."""
     if (given := settings.get("orbitals")) is None:
         return {}
