@@ -7,14 +7,15 @@
 | plain | One gate at a time | Short runs, and gates that already lie on edges |
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
 
 import networkx as nx
 import numpy as np
 
 from chemsynth.adapters.plain import bridged, plain_count, step_rows
+from chemsynth.adapters.seams import Link, chained, pruned_from_zeros, with_blocks
 from chemsynth.adapters.steps import Clifford, Edges, Recipe, Step, Steps, renamed
 from chemsynth.adapters.stretches import (
     Ends,
@@ -25,22 +26,17 @@ from chemsynth.adapters.stretches import (
     step_letters,
     stretch_skeleton,
 )
-from chemsynth.core.conjugation import conjugated, tableau_of
+from chemsynth.core.conjugation import conjugated
 from chemsynth.core.gates import (
-    CNOT,
     PAULI,
     as_ops,
-    is_rotation,
-    price,
     relabel_ops,
     two_qubit_count,
 )
 from chemsynth.core.options import Search
 from chemsynth.core.pauli import PauliTable
 from chemsynth.rotations.peephole import simplify
-from chemsynth.rotations.program import Skeleton, best
-from chemsynth.rotations.pruning import pruned
-from chemsynth.stabilizer.operators import synthesize_operator
+from chemsynth.rotations.program import Rotations, Skeleton, best
 
 # Past this many rotations, the search over a whole run loses to the frames for excitations.
 _SEARCHED_UP_TO = 400
@@ -61,7 +57,7 @@ def run_skeleton(recipe: Recipe) -> Skeleton:
         own = renamed((step for step in steps if step.wires[0] in place), place)
         found = _Job(own, site, recipe.search, recipe.ones is not None, recipe.may_permute).best()
         blocks = [step.parameter for step in own if isinstance(step, Step)]
-        parts.append(relabel_ops(_with_blocks(found.ops, blocks), wires))
+        parts.append(relabel_ops(with_blocks(found.ops, blocks), wires))
         layout[wires] = np.array(wires)[found.layout]
     return Skeleton(np.concatenate(parts), np.arange(len(turning)), np.arange(size), layout)
 
@@ -79,12 +75,6 @@ def _sites(size: int, edges: Edges | None) -> Iterator[tuple[list[int], Site]]:
             wires,
             Site(len(wires), None if 2 * len(own) == len(wires) * (len(wires) - 1) else own),
         )
-
-
-def _with_blocks(ops: np.ndarray, blocks: Sequence[int]) -> np.ndarray:
-    numbered, turning = ops.copy(), is_rotation(ops[:, 0])
-    numbered[turning, 2] = np.asarray(blocks, np.int32)[ops[turning, 2]]
-    return numbered
 
 
 @dataclass
@@ -131,12 +121,15 @@ class _Job:
         """The best candidate, of those with no more gates than the plain circuit."""
         found = [self._tidied(skeleton) for skeleton in self._searched()]
         limit = plain_count(self.steps) if self.site.edges is None else np.inf
-        if self._words() <= _PLAIN_UP_TO or all(two_qubit_count(s.ops) > limit for s in found):
+        if len(self._rotations.table) <= _PLAIN_UP_TO or all(
+            two_qubit_count(s.ops) > limit for s in found
+        ):
             found.append(self._tidied(self._plain()))
         return best((s for s in found if two_qubit_count(s.ops) <= limit), self.search.objective)
 
-    def _words(self) -> int:
-        return sum(len(step.shape.words) for step in self.steps if isinstance(step, Step))
+    @cached_property
+    def _rotations(self) -> Rotations:
+        return pushed_rotations(self.steps, self.site.size)
 
     def _searched(self) -> Iterator[Skeleton]:
         stretches = _stretches(self.steps, self.site.size)
@@ -146,12 +139,13 @@ class _Job:
         if is_one or len(stretches) == 1:
             return
         is_fermionic = any(stretch.steps[0].shape.runs for stretch in stretches[:-1])
-        if not is_fermionic or self._words() <= _SEARCHED_UP_TO * max(self.search.effort, 1):
-            rotations = pushed_rotations(self.steps, self.site.size)
+        if not is_fermionic or len(self._rotations.table) <= _SEARCHED_UP_TO * max(
+            self.search.effort, 1
+        ):
             cliffords = [step for step in self.steps if isinstance(step, Clifford)]
             for ends in self._ends(is_last=not any(len(gate.wires) > 1 for gate in cliffords)):
-                whole = rotations_skeleton(rotations, self.site, self.search, ends)
-                yield self._chained([([], whole.ops, whole.layout)], cliffords)
+                whole = rotations_skeleton(self._rotations, self.site, self.search, ends)
+                yield self._chained([Link([], whole.ops, whole.layout)], cliffords)
 
     def _first_ends(self, stretches: list[_Stretch]) -> list[Ends]:
         if stretches[0].before:
@@ -176,38 +170,14 @@ class _Job:
                 skeleton = stretch_skeleton(stretch.steps, self.site, self.search, ends)
                 ops, layout = skeleton.ops, skeleton.layout
             blocks = range(done, done := done + len(stretch.steps))
-            links.append((stretch.before, _with_blocks(ops, blocks), layout))
+            links.append(Link(stretch.before, with_blocks(ops, blocks), layout))
         return self._chained(links, ending.before)
 
-    def _chained(self, links: list[tuple[Any, np.ndarray, np.ndarray]], ending: Any) -> Skeleton:
-        """Each link is Clifford gates, the rows that follow them, and the layout after those."""
-        home = np.arange(self.site.size)
-        parts, tail, layout = [], as_ops(), home
-        for before, ops, next_layout in links:
-            turning = np.flatnonzero(is_rotation(ops[:, 0]))
-            seam = ops[: turning[0]]
-            if parts or before:
-                seam, _ = self._seam([tail, _homing(layout), clifford_rows(before), seam], False)
-            parts += [seam, ops[turning[0] : turning[-1] + 1]]
-            tail, layout = ops[turning[-1] + 1 :], next_layout
-        rows = [tail, relabel_ops(clifford_rows(ending), layout)]
-        if self.may_permute:
-            tail, moved = self._seam(rows, True)
-            layout = moved[layout]
-        else:
-            tail, layout = self._seam([*rows, _homing(layout)], False)
-        return self._skeleton([*parts, tail], layout)
-
-    def _seam(self, parts: list[np.ndarray], permute: bool) -> tuple[np.ndarray, np.ndarray]:
-        """Clifford gates on any pairs as gates on edges, and the wire on which each wire ends."""
-        device, rows = self.site.device, np.concatenate(parts)
-        found = [(simplify(bridged(rows, device), device.size), np.arange(device.size))]
-        if two_qubit_count(found[0][0]) > 1:
-            # Seams are a small share of the gates, and may be many, so they get little search.
-            search = replace(self.search, method="auto", effort=self.search.effort / 4)
-            tableau = tableau_of(rows, device.size)
-            found.append(synthesize_operator(tableau, device, search, permute=permute))
-        return min(found, key=lambda way: price(way[0], device.size, self.search.objective))
+    def _chained(self, links: list[Link], ending: list[Clifford]) -> Skeleton:
+        device = self.site.device
+        return self._skeleton(
+            *chained(links, ending, device, self.search, permute=self.may_permute)
+        )
 
     def _plain(self) -> Skeleton:
         device, parts, blocks = self.site.device, [as_ops()], 0
@@ -215,7 +185,7 @@ class _Job:
             if isinstance(step, Clifford):
                 parts.append(bridged(clifford_rows([step]), device))
             else:
-                parts.append(_with_blocks(step_rows(step, device), [blocks]))
+                parts.append(with_blocks(step_rows(step, device), [blocks]))
                 blocks += 1
         return self._skeleton(parts, np.arange(device.size))
 
@@ -226,16 +196,5 @@ class _Job:
     def _tidied(self, skeleton: Skeleton) -> Skeleton:
         ops = simplify(skeleton.ops, self.site.size)
         if self.from_zeros:
-            ops = simplify(pruned(ops, self.site.size, skeleton.order, True), self.site.size)
+            ops = simplify(pruned_from_zeros(ops, self._rotations), self.site.size)
         return replace(skeleton, ops=ops)
-
-
-def _homing(layout: np.ndarray) -> np.ndarray:
-    """Swaps, on any pairs, that bring each qubit `q` from wire `layout[q]` to wire `q`."""
-    rows, places = [], layout.tolist()
-    for qubit, wire in enumerate(places):
-        if wire != qubit:
-            rows += [(CNOT, wire, qubit), (CNOT, qubit, wire), (CNOT, wire, qubit)]
-            places[places.index(qubit)] = wire
-            places[qubit] = qubit
-    return as_ops(rows)

@@ -8,13 +8,14 @@ import pennylane as qp
 import pytest
 
 import chemsynth as cs
-from chemsynth.adapters import merging, reading, recipes, runs, stretches, tapes
+from chemsynth.adapters import merging, reading, recipes, runs, seams, stretches, tapes
 from chemsynth.adapters.steps import Recipe
 from chemsynth.adapters.vocabulary import CLIFFORD_WORDS
 from chemsynth.core import gates
 from tests.adapters.support import H2_WEIGHTS, ansatz, optimized, plain_gates, uccsd_arguments
 
 H2 = uccsd_arguments(2, range(4))
+STRAY = gates.as_ops([(gates.H, 0, 0)])
 
 
 @pytest.fixture(autouse=True)
@@ -65,6 +66,7 @@ COMPILING = {
     "pushing": (recipes, "pushed_rotations", negated),
     "skeleton": (recipes, "run_skeleton", lambda found: replace(found, layout=found.layout[::-1])),
     "tidying": (merging, "simplify", lambda ops: ops[:-6]),
+    "seams": (merging, "chained", lambda found: ([*found[0], STRAY], found[1])),
     "signs": (recipes, "signed_gates", negated),
     "lowering": (recipes, "lowered", negated),
     "phase": (recipes, "clifford_phase", lambda phase: phase + np.pi / 4),
@@ -110,7 +112,7 @@ def test_weights_in_the_wrong_order_are_caught(monkeypatch):
     [(lambda rows, device: rows, "does not couple"), (lambda rows, device: rows[:0], "Clifford")],
 )
 def test_a_fault_in_routing_a_clifford_gate_is_caught(monkeypatch, fault, message):
-    monkeypatch.setattr(merging, "bridged", fault)
+    monkeypatch.setattr(seams, "bridged", fault)
     with pytest.raises(cs.CheckError, match=message):
         optimized([qp.CNOT([0, 3])], connectivity=nx.path_graph(4))
 

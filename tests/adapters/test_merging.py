@@ -79,7 +79,8 @@ def random_operation(rng):
     return makers[rng.choice(len(makers), p=[0.12, 0.08, 0.1, 0.05, 0.2, 0.33, 0.08, 0.04])]()
 
 
-@pytest.mark.parametrize("seed", range(45))
+# The last four once lost a gate inside an orbital rotation, which the check could not follow.
+@pytest.mark.parametrize("seed", [*range(40), 91, 241, 397, 593])
 def test_random_circuits_on_random_devices_keep_their_state(seed):
     rng = np.random.default_rng(seed)
     ops = [random_operation(rng) for _ in range(rng.integers(1, 10))]
