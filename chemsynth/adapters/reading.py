@@ -49,17 +49,19 @@ class Reading:
 
 def read(op: Any) -> Reading | None:
     """None for an operation that is no product of rotations and Clifford gates, as it stands."""
-    kind = qp.UCCSD if isinstance(op, qp.UCCSD) else type(op)
-    if isinstance(op, qp.ops.Adjoint):
-        kind = qp.ops.Adjoint
-    if kind not in _READERS:
+    if (kind := _kind(op)) not in _READERS:
         return None
     _confirm(kind)
     return _READERS[kind](op)
 
 
+def _kind(op: Any) -> Any:
+    """The class to read it as. A subclass of any other may mean something else."""
+    return next((kind for kind in (qp.UCCSD, qp.ops.Adjoint) if isinstance(op, kind)), type(op))
+
+
 @cache
-def _confirm(kind: type) -> None:
+def _confirm(kind: Any) -> None:
     """Each class's reader must first give PennyLane's own matrix for an example."""
     with unrecorded():
         if (example := stand_in(kind)) is not None:
@@ -144,8 +146,7 @@ def _compiled(op: Any) -> Reading:
 
 
 def _template(op: Any) -> Reading | None:
-    kind = qp.UCCSD if isinstance(op, qp.UCCSD) else type(op)
-    layout = _template_layout(kind, qp.math.shape(op.data[0]), op.wires, op.hyperparameters)
+    layout = _template_layout(_kind(op), qp.math.shape(op.data[0]), op.wires, op.hyperparameters)
     return layout and Reading(list(layout.steps), scalars(op.data[0]), list(layout.frequencies))
 
 

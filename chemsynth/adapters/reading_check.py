@@ -31,6 +31,7 @@ def stand_in(kind: Any) -> Any:
     terms, filled = 0.3 * qp.X(0) @ qp.Y(1) + 0.2 * qp.I(0), np.array([1, 0, 1, 0])
     rows = as_ops([(RX, 0, 0), (CNOT, 0, 1), (S, 1, 0), (RY, 1, 0)])
     gates = GateList(2, rows, np.array([0.5, 0, 0, -0.3]), np.array([0, *[CONSTANT] * 3]))
+    frozen = FrozenGates(gates, ((0.5,),), 0.4)
     examples = {
         qp.FermionicSingleExcitation: lambda: kind(0.7, [2, 0, 1, 3]),
         qp.FermionicDoubleExcitation: lambda: kind(0.7, [1, 0], [2, 4, 3]),
@@ -45,7 +46,6 @@ def stand_in(kind: Any) -> Any:
         qp.GlobalPhase: lambda: kind(0.7, wires=[0]),
         CompiledGates: lambda: kind(0.7, wires=[1, 0], frozen=frozen),
     }
-    frozen = FrozenGates(gates, ((0.5,),), 0.4)
     return examples[kind]() if kind in examples else None
 
 

@@ -31,10 +31,8 @@ def excitation_shape(*runs: int) -> Shape:
     terms = _terms_on_runs_of_three(len(runs))
 
     def stretched(word: str) -> str:
-        triples = (word[start : start + 3] for start in range(0, len(word), 3))
-        return "".join(
-            a + b * (size - 2) + c for (a, b, c), size in zip(triples, runs, strict=True)
-        )
+        ends = zip(word[::3], word[1::3], word[2::3], runs, strict=True)
+        return "".join(first + inner * (size - 2) + last for first, inner, last, size in ends)
 
     return Shape(tuple(map(stretched, terms)), tuple(terms.values()), runs)
 

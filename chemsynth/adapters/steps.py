@@ -80,7 +80,7 @@ class Recipe:
     frequencies: tuple[tuple[float, ...], ...]
     edges: Edges | None
     search: Search
-    ones: frozenset[Hashable] | None = None
+    ones: frozenset[Any] | None = None
     may_permute: bool = False
 
     def numbered(self) -> "Recipe":

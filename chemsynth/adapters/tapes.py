@@ -13,6 +13,7 @@ from chemsynth.adapters.operation_check import check_angles, check_operations
 from chemsynth.core import gates
 from chemsynth.core.errors import InputError
 from chemsynth.core.gates import GateList
+from chemsynth.core.memory import require_memory
 from chemsynth.core.pauli import LETTERS, PauliSum
 from chemsynth.core.weights import plain_weights
 
@@ -31,6 +32,10 @@ OPERATORS = {
 }
 
 
+# What PennyLane's objects take, by tracemalloc.
+_BYTES_A_TERM, _BYTES_A_LETTER = 1900, 170
+
+# The gate lists whose angles have been read back at plain values.
 _PROBED: WeakSet[GateList] = WeakSet()
 
 
@@ -159,10 +164,14 @@ def make_operator(operator: PauliSum, labels: Sequence[Hashable]) -> Any:
         # PennyLane would take such a label, as a grid's nodes are, for a list of wires.
         with unrecorded():
             return make_operator(operator, range(len(labels))).map_wires(dict(enumerate(labels)))
-    sentence = qp.pauli.PauliSentence()
-    for letters, coefficient in zip(
-        operator.table.letters().tolist(), operator.coefficients.tolist(), strict=True
-    ):
+    table, sentence = operator.table, qp.pauli.PauliSentence()
+    require_memory(
+        _BYTES_A_TERM * len(table) + _BYTES_A_LETTER * int(table.weights().sum()),
+        f"A PennyLane operator of {len(table):,} terms",
+        "Freeze the core, or choose an active space or a smaller basis.",
+    )
+    rows = (row.tolist() for batch in table.batches() for row in batch.letters())
+    for letters, coefficient in zip(rows, operator.coefficients.tolist(), strict=True):
         word = {labels[qubit]: LETTERS[letter] for qubit, letter in enumerate(letters) if letter}
         sentence[qp.pauli.PauliWord(word)] = coefficient
     with unrecorded():

@@ -85,6 +85,11 @@ def test_any_basis_rotation(matrix):
     assert_compiled(qp.BasisRotation([1, 0, 2, 3], matrix))
 
 
+@pytest.mark.parametrize("gate", [qp.IsingXY, qp.SingleExcitation, qp.DoubleExcitation])
+def test_an_evolution_that_pennylane_knows_as_one_gate_is_no_dearer(gate):
+    assert_compiled(qp.evolve(gate(0.0, range(gate.num_wires)).generator(), 0.3))
+
+
 def gradient(make, weights, method="backprop", connectivity=None, grad=qp.grad):
     @qp.qnode(qp.device("default.qubit", wires=4), diff_method=method)
     def circuit(weights):

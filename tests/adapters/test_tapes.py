@@ -3,6 +3,9 @@ import pennylane as qp
 import pytest
 
 import chemsynth as cs
+from chemsynth.adapters.tapes import make_operator
+from chemsynth.core import memory
+from chemsynth.core.pauli import PauliSum, PauliTable
 from tests.adapters.support import H2_WEIGHTS, ansatz, problem, run
 
 
@@ -52,3 +55,10 @@ def test_bad_weights_are_refused(weights, message):
 def test_an_observable_is_not_a_measurement():
     with pytest.raises(cs.InputError, match=r"qp\.expval"):
         ansatz("H2").tape([0.1], [qp.Z(0)])
+
+
+def test_an_operator_that_would_not_fit_in_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 2**28)
+    terms = PauliSum(PauliTable.from_letters(np.ones((100_000, 20), np.uint8)), np.ones(100_000))
+    with pytest.raises(cs.InputError, match="operator of 100,000 terms would need"):
+        make_operator(terms, range(20))
