@@ -197,7 +197,7 @@ def _layout(kind: Any, shape: tuple[int, ...], wires: Any, structure: Any) -> Re
     return layout
 
 
-_READERS: dict[type, Callable[[Any], Reading | None]] = {
+_READERS: dict[Any, Callable[[Any], Reading | None]] = {
     **dict.fromkeys(CLIFFORD_WORDS, _clifford),
     **dict.fromkeys(FIXED_GATES, _fixed_gate),
     **dict.fromkeys((qp.FermionicSingleExcitation, qp.FermionicDoubleExcitation), _excitation),

@@ -11,9 +11,9 @@ from chemsynth.adapters.compiled_gates import CompiledGates
 from chemsynth.adapters.coupling import Coupling
 from chemsynth.adapters.frozen_gates import FrozenGates
 from chemsynth.adapters.recipes import compile_recipe
-from chemsynth.adapters.routing_check import all_wires, check_on_edges
 from chemsynth.adapters.runs import Kept, Run, linked, pieces
 from chemsynth.adapters.steps import Recipe
+from chemsynth.adapters.tape_check import all_wires, check_known, check_on_edges
 from chemsynth.adapters.tapes import operations
 from chemsynth.core.gates import is_rotation
 from chemsynth.core.options import Search
@@ -83,6 +83,8 @@ class Rewriter:
         reading, busy = run.reading, set()
         if reading.steps:
             recipe = self._recipe(run, is_last)
+            if recipe.ones is not None:
+                check_known(self._ops, recipe.wires, recipe.ones)
             frozen, self._moves = compile_recipe(recipe)
             self._add_gates(run, frozen, list(recipe.wires))
             self._unknown.update(recipe.wires)

@@ -16,8 +16,8 @@ from chemsynth.adapters.compiled_gates import CompiledGates
 from chemsynth.adapters.coupling import Coupling
 from chemsynth.adapters.exponentials import exponent_angles, is_unitary
 from chemsynth.adapters.reading import Reading, read
-from chemsynth.adapters.routing_check import check_detour, lies_on_edges
 from chemsynth.adapters.steps import Edges
+from chemsynth.adapters.tape_check import check_detour, lies_on_edges
 from chemsynth.adapters.vocabulary import Role, role
 from chemsynth.core.errors import InputError
 

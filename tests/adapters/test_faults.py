@@ -9,6 +9,7 @@ import pytest
 
 import chemsynth as cs
 from chemsynth.adapters import merging, reading, recipes, runs, seams, stretches, tapes
+from chemsynth.adapters.rewriting import Rewriter
 from chemsynth.adapters.steps import Recipe
 from chemsynth.adapters.vocabulary import CLIFFORD_WORDS
 from chemsynth.core import gates
@@ -127,6 +128,13 @@ def test_an_operation_that_is_left_off_the_edges_is_caught(monkeypatch):
     monkeypatch.setattr(runs, "lies_on_edges", lambda op, coupling: True)
     with pytest.raises(cs.CheckError, match="Toffoli"):
         optimized([qp.Toffoli([0, 1, 2]), qp.IsingXX(0.3, [0, 1])], connectivity="line")
+
+
+@pytest.mark.parametrize("first", [qp.BasisState([1], [0]), qp.T(0)], ids=lambda op: op.name)
+def test_a_wrong_belief_about_the_wires_is_caught(monkeypatch, first):
+    monkeypatch.setattr(Rewriter, "_keep", lambda self, op, flags: self._add([op], flags))
+    with pytest.raises(cs.CheckError, match="basis state"):
+        optimized([first, qp.SingleExcitation(0.3, [0, 1])], [qp.expval(qp.Z(0))])
 
 
 def differentiated():

@@ -113,16 +113,15 @@ def test_it_has_the_same_gradient(make):
 def test_a_basis_rotation_has_the_same_gradient():
     """With JAX, as PennyLane's own decomposition hides the matrix from Autograd."""
 
-    def slope(connectivity):
-        return gradient(make, jax.numpy.array([0.4]), "adjoint", connectivity, jax.grad)
+    @qp.qnode(qp.device("lightning.qubit", wires=3))
+    def circuit(angle):
+        qp.X(0)
+        qp.BasisRotation([0, 2], turned(angle))
+        return qp.expval(qp.Z(0))
 
-    def make(weights):
-        qp.BasisRotation([0, 2], turned(weights[0]))
-
+    routed = cs.optimize(circuit, connectivity=nx.path_graph(3), effort=0)
     with jax.experimental.enable_x64():
-        expected = slope(None)
-        assert abs(expected[0]) > 1e-3
-        assert np.allclose(slope(nx.path_graph(4)), expected)
+        assert jax.grad(routed)(0.4) == pytest.approx(2 * np.sin(0.8))
 
 
 AT_ZERO = {

@@ -1,6 +1,6 @@
-"""The checks of routing, on PennyLane's own operations."""
+"""The checks of a rewritten tape that look at PennyLane's own operations."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -51,3 +51,18 @@ def check_detour(op: Any, gates: list[Any]) -> None:
             holder |= zip(gate.wires, qubits[::-1], strict=True)
     if not is_right or any(wire != qubit for wire, qubit in holder.items()):
         raise CheckError(f"The swaps around {op.name} leave its qubits on the wrong wires.")
+
+
+def check_known(ops: Iterable[Any], wires: Collection[Any], ones: Collection[Any]) -> None:
+    """From all zeros, `ops` must leave `wires` in the basis state that has these `ones`."""
+    bits = {wire: wire in ones for wire in wires}
+    for op in ops:
+        if bits.keys().isdisjoint(op.wires) or op.name in ("Barrier", "Identity", "Snapshot"):
+            continue
+        if op.name != "PauliX" and not isinstance(op, qp.BasisState):
+            raise CheckError(f"The wires are taken to be in a basis state after {op.name}.")
+        for wire, bit in zip(op.wires, op.data[0] if op.data else [1], strict=True):
+            if wire in bits:
+                bits[wire] ^= bool(bit)
+    if any(bits.values()):
+        raise CheckError("The wires are taken to be in another basis state than they are.")
