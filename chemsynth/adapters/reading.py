@@ -78,7 +78,7 @@ def _clifford(op: Any) -> Reading:
 
 
 def _fixed_gate(op: Any) -> Reading:
-    shape, identity = gate_shape(type(op))
+    shape, identity = gate_shape(_kind(op))
     reading = _turning(shape, op.wires, op.data[0], *map(float, op.parameter_frequencies[0]))
     reading.side_phases = [identity / 2 * op.data[0]] if identity else []
     return reading
