@@ -15,11 +15,11 @@ from chemsynth.selection.finalists import Finalist, finalists_of, lowest, shorte
 from chemsynth.selection.frontiers import frontier_of
 from chemsynth.selection.gate_model import GateModel
 from chemsynth.selection.landscape import Landscape
-from chemsynth.selection.sizes import determinant_count, require_room
+from chemsynth.selection.sizes import require_room
 from chemsynth.selection.tournament import Arena, Recipe, Tournament
 from chemsynth.selection.trial import SPIN_TOLERANCE, Goal
 from chemsynth.selection.walk import Walk
-from chemsynth.simulation.determinants import Determinants
+from chemsynth.simulation.determinants import Determinants, determinant_count
 
 # Walks may break the spatial symmetries if all determinants together are at most this many.
 _BREAKABLE_SIZE = 70_000
@@ -28,7 +28,7 @@ _PENALTY_RATIO, _LEAST_PENALTY = 0.55 / SPIN_TOLERANCE, 0.02
 # In hartree: what the search's rounded Hamiltonian may differ by from the real one.
 _ROUNDING = 2e-8
 # The most work at the default effort up to 14 qubits, and at any size.
-_SMALL_WORK, _LARGE_WORK = 16.0, 200.0
+_SMALL_WORK, _LARGE_WORK = 6.0, 200.0
 _SMALL_SIZE = 1300
 
 

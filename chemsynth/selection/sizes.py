@@ -1,13 +1,12 @@
 """Whether a problem is small enough to choose its ansatz by simulation."""
 
-import math
-
 import numpy as np
 
 from chemsynth.chemistry.integrals import SHRINK
 from chemsynth.chemistry.space import OrbitalSpace
 from chemsynth.core.errors import InputError
 from chemsynth.core.memory import require_memory
+from chemsynth.simulation.determinants import determinant_count
 from chemsynth.simulation.planes import MAX_ORBITALS
 
 # By size alone, a search is simulated up to this many determinants of the reference's symmetry.
@@ -18,15 +17,14 @@ _BYTES_A_PLANE = 8
 _BYTES_A_DETERMINANT = 2 * (500 * 4 + 1200)
 
 
-def determinant_count(space: OrbitalSpace, symmetries: np.ndarray | None = None) -> int:
-    """Those with the reference's parities, if the symmetries share them out evenly."""
-    whole = math.comb(space.orbitals, space.alpha) * math.comb(space.orbitals, space.beta)
+def symmetric_count(space: OrbitalSpace, symmetries: np.ndarray) -> int:
+    """The determinants with the reference's parities, if the symmetries share them out evenly."""
     # Two of the symmetries only say that each spin keeps its electrons.
-    return max(1, whole >> max(0, (0 if symmetries is None else len(symmetries)) - 2))
+    return max(1, determinant_count(space) >> max(0, len(symmetries) - 2))
 
 
 def is_small(space: OrbitalSpace, symmetries: np.ndarray) -> bool:
-    return space.orbitals <= MAX_ORBITALS and determinant_count(space, symmetries) <= SIMULATED_SIZE
+    return space.orbitals <= MAX_ORBITALS and symmetric_count(space, symmetries) <= SIMULATED_SIZE
 
 
 def require_room(space: OrbitalSpace, symmetries: np.ndarray) -> None:
@@ -36,7 +34,7 @@ def require_room(space: OrbitalSpace, symmetries: np.ndarray) -> None:
             f"Choosing by simulation takes up to {MAX_ORBITALS} orbitals, not {space.orbitals}. "
             + remedy
         )
-    size = determinant_count(space, symmetries)
+    size = symmetric_count(space, symmetries)
     hops = sum(count * (space.orbitals - count) for count in (space.alpha, space.beta))
     links = (hops**2 // 2 + hops * space.electrons) * size // determinant_count(space)
     needed = size * (_BYTES_A_PLANE * links // 2 + _BYTES_A_DETERMINANT)

@@ -27,7 +27,7 @@ _ROUNDS = (8, 4, 2)
 # A walk whose score, about the log of its gates, is this far behind does not catch up.
 _GAP = 0.25
 # Up to the limit, a search gets the work of this many errors and gradients for each excitation.
-_EVALUATIONS_EACH = 3000
+_EVALUATIONS_EACH = 4000
 _OVERHEAD = 4e-5
 
 

@@ -16,22 +16,6 @@ def rotation_matrix(size: int, pairs: Sequence[tuple[int, int]], angles: np.ndar
     return matrix
 
 
-def turn_angles(matrix: np.ndarray, pairs: Sequence[tuple[int, int]]) -> np.ndarray:
-    """The inverse of `rotation_matrix`, for sorted pairs, up to the signs of the columns."""
-    rest, angles = matrix.copy(), np.zeros(len(pairs))
-    for index, (p, q) in enumerate(pairs):
-        # Undoing the first turns from the right clears row `p` beyond the diagonal.
-        angles[index] = (np.arctan2(-rest[p, q], rest[p, p]) + np.pi / 2) % np.pi - np.pi / 2
-        rest[:, [p, q]] = rest[:, [p, q]] @ _turn(-angles[index])
-    signs = np.sign(rest.diagonal())
-    return angles * np.array([signs[p] * signs[q] for p, q in pairs])
-
-
-def _turn(angle: float) -> np.ndarray:
-    cosine, sine = np.cos(angle), np.sin(angle)
-    return np.array([[cosine, -sine], [sine, cosine]])
-
-
 def neighbour_turns(matrix: np.ndarray, row: Sequence[int]) -> list[tuple[int, int, float]]:
     """Turns `(p, q, angle)` between neighbours in `row`, as they act, that make up `matrix`.
 
@@ -45,3 +29,8 @@ def neighbour_turns(matrix: np.ndarray, row: Sequence[int]) -> list[tuple[int, i
             rest[[p, q]] = _turn(-angle) @ rest[[p, q]]
             undone.append((p, q, angle) if p < q else (q, p, -angle))
     return undone[::-1]
+
+
+def _turn(angle: float) -> np.ndarray:
+    cosine, sine = np.cos(angle), np.sin(angle)
+    return np.array([[cosine, -sine], [sine, cosine]])

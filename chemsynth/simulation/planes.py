@@ -18,7 +18,7 @@ MAX_ORBITALS = 32  # A determinant is one word.
 
 
 class Planes(NamedTuple):
-    """Excitation `e` moves `sources[k]` toward `targets[k]`, from `starts[e]` to `starts[e + 1]`."""
+    """Excitation `e` turns `sources[k]` to `targets[k]`, from `starts[e]` to `starts[e + 1]`."""
 
     starts: np.ndarray
     sources: np.ndarray

@@ -51,6 +51,12 @@ def test_h2o_vqe(run):
     assert [abs(float(error)) < 0.2 for *_, error in steps] == [True] * 4
 
 
+def test_h2o_fewest_gates(run):
+    gates, error = re.findall(r"(\d+) gates, +(\S+) mHa", run("h2o_fewest_gates", (4, 4), 0.1))[-1]
+    assert 0 < float(error) < 1.6
+    assert cs.load_ansatz("h2o.json").cost.count == int(gates)
+
+
 def test_c2h4_export(run):
     assert "checked again: <Ansatz: 8 qubits" in run("c2h4_export", (4, 4))
     assert "input float[64] w0;" in Path("c2h4.qasm").read_text("utf-8")

@@ -1,0 +1,40 @@
+"""Gates for chemical accuracy by `adapt`, beside screened UCCSD and the public records.
+
+The records keep Hartree-Fock's orbitals, so `fixed` is the like-for-like column. Each time stands
+beside that of PySCF's FCI of the same problem, in the same run.
+"""
+
+import chemsynth as cs
+from benchmarks.reporting import Row, arguments, read_table, timed, write_table
+from chemsynth.workflows.frontier_plot import screened_curve
+
+ACCURACY = 1.594e-3
+SETTINGS = {"optimized": {}, "fixed": {"orbitals": "fixed"}, "line": {"connectivity": "line"}}
+
+
+def measure(case: dict[str, str]) -> Row:
+    problem = cs.load(case["atoms"], active=(int(case["electrons"]), int(case["orbitals"])))
+    exact, fci_seconds = timed(problem.exact_energy)
+    row = {"case": case["case"], "qubits": problem.space.modes, "record": case["record"] or None}
+    curve = screened_curve(problem, cs.compile_uccsd(problem))
+    row["uccsd"] = min((gates for gates, e in curve if e - exact < ACCURACY), default=None)
+    row["uccsd_best_mha"] = 1e3 * (min(energy for _, energy in curve) - exact)
+    for name, options in SETTINGS.items():
+        ansatz, seconds = timed(cs.adapt, problem, accuracy=ACCURACY, **options)
+        energy = cs.vqe(ansatz, device="lightning.qubit", max_iterations=0).energy
+        if energy - exact > ACCURACY:
+            raise SystemExit(f"{case['case']}, {name}: {energy - exact:.6f} hartree above FCI")
+        row |= {name: ansatz.cost.count, f"{name}_seconds": seconds}
+    return row | {"fci_seconds": fci_seconds}
+
+
+def main() -> None:
+    options, cases = arguments(__doc__), read_table("fewest_gates.csv")
+    for settings in SETTINGS.values():  # Loads the kernels.
+        cs.adapt(cs.load("H4"), effort=0.1, **settings)
+    rows = [measure(case) for case in (cases[:3] if options.quick else cases)]
+    write_table(rows, options.out / "fewest_gates.csv")
+
+
+if __name__ == "__main__":
+    main()
