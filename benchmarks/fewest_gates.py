@@ -6,17 +6,18 @@ beside that of PySCF's FCI of the same problem, in the same run.
 
 import chemsynth as cs
 from benchmarks.reporting import Row, arguments, read_table, timed, write_table
-from chemsynth.workflows.frontier_plot import screened_curve
+from chemsynth.cli.frontier_plot import screened_uccsd
 
 ACCURACY = 1.594e-3
 SETTINGS = {"optimized": {}, "fixed": {"orbitals": "fixed"}, "line": {"connectivity": "line"}}
 
 
 def measure(case: dict[str, str]) -> Row:
-    problem = cs.load(case["atoms"], active=(int(case["electrons"]), int(case["orbitals"])))
+    active = int(case["electrons"]), int(case["orbitals"])
+    problem = cs.load(case["atoms"], active=active, unit="angstrom")
     exact, fci_seconds = timed(problem.exact_energy)
     row = {"case": case["case"], "qubits": problem.space.modes, "record": case["record"] or None}
-    curve = screened_curve(problem, cs.compile_uccsd(problem))
+    curve = list(screened_uccsd(problem, exact + ACCURACY, {}))
     row["uccsd"] = min((gates for gates, e in curve if e - exact < ACCURACY), default=None)
     row["uccsd_best_mha"] = 1e3 * (min(energy for _, energy in curve) - exact)
     for name, options in SETTINGS.items():

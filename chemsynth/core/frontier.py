@@ -12,7 +12,7 @@ class Frontier(Sequence[tuple[int, float]]):
     Attributes:
         gates: The count of each compiled circuit.
         energies: The energy of each.
-        estimated: Whether the energies come from CCSD or MP2, and not from the circuits' states.
+        estimated: Whether the energies are classical estimates, and not those of the circuits.
         exact_energy: FCI in the reference's spin and symmetry; None where it was not computed.
     """
 

@@ -13,9 +13,15 @@ from chemsynth.selection.controls import Knowledge, count_rotations, knowledge_o
 from chemsynth.selection.landscape import Landscape
 from chemsynth.simulation.planes import determinant_words, mode_bits
 
+# What is counted: rotations that no neighbour shares; independent flips; modes ever flipped; runs
+# on the same flips, by their first excitation's kind; modes that a run's forerunner lacks; modes in
+# parity strings; idle orbitals between a run's own; weights.
 ROTATIONS, FRESH, MODES, SINGLES, CONTROLLED, DOUBLES, MISFITS, STRINGS, GAPS, WEIGHTS = range(10)
+# Gates for each, from a least-squares fit to compiled lists that the search had found.
 _ALL_TO_ALL = np.array([1.0, -1.0, 0.7, 0.0, 0.3, 0.3, 0.6, 0.5, 0.0, 0.1])
 _SPARSE = np.array([1.3, -1.0, 0.7, 0.0, 1.0, 1.0, 1.0, 0.5, 1.2, 0.1])
+# Under the objective of depth, the share of a price that is for the longest chain of excitations.
+_DEPTH_SHARE = 0.8
 
 
 class _Tables(NamedTuple):
@@ -23,14 +29,16 @@ class _Tables(NamedTuple):
 
     bits: np.ndarray
     prices: np.ndarray
+    depth_share: float
     orbitals: int
     reference: np.uint64
 
 
 class _Scratch(NamedTuple):
-    """For each mode the step that last touched it; for each step its rotations; the counts."""
+    """For each mode the step that last touched it, and its depth; for each step its rotations."""
 
     last: np.ndarray
+    depths: np.ndarray
     rotations: np.ndarray
     counts: np.ndarray
     edited: np.ndarray
@@ -46,16 +54,16 @@ class GateModel:
         self.flipped = np.bitwise_xor.reduce(self.bits, axis=1)
         self.touched = np.bitwise_or.reduce(self.bits, axis=1)
         self.rotations = 2.0 ** (np.bitwise_count(self.touched) - 1)
-        self.prices = _SPARSE if is_sparse else _ALL_TO_ALL
+        prices, share = _SPARSE if is_sparse else _ALL_TO_ALL, _DEPTH_SHARE * (objective == "depth")
         reference = determinant_words(basis)[0]
-        self._tables = _Tables(self.bits, self.prices, basis.space.orbitals, reference)
+        self._tables = _Tables(self.bits, prices, share, basis.space.orbitals, reference)
 
     def gates(self, chosen: np.ndarray, places: np.ndarray) -> float:
-        return float(self.counts(chosen, places) @ self.prices)
+        return _price(self._tables, chosen, places, self._scratch(len(chosen)))
 
     def counts(self, chosen: np.ndarray, places: np.ndarray) -> np.ndarray:
         scratch = self._scratch(len(chosen))
-        _count(self._tables, chosen, places, scratch)
+        _price(self._tables, chosen, places, scratch)
         return scratch.counts
 
     def toggled(self, listed: np.ndarray, kept: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -65,8 +73,9 @@ class GateModel:
         return results - self.gates(listed[kept], places)
 
     def _scratch(self, steps: int) -> _Scratch:
-        last, (rotations, edited) = np.empty(64, np.int64), np.empty((2, steps), np.int64)
-        return _Scratch(last, rotations, np.empty(len(self.prices)), edited, knowledge_of())
+        rotations, edited = np.empty(steps, np.int64), np.empty(steps, np.int64)
+        last, depths, counts = np.empty(64, np.int64), np.empty(64), np.empty(len(_SPARSE))
+        return _Scratch(last, depths, rotations, counts, edited, knowledge_of())
 
 
 @lean_kernel
@@ -84,43 +93,76 @@ def _toggle_each(
             if kept[entry] != (entry == toggled):
                 scratch.edited[length] = listed[entry]
                 length += 1
-        _count(tables, scratch.edited[:length], places, scratch)
-        results[toggled] = 0.0
-        for kind in range(len(tables.prices)):
-            results[toggled] += tables.prices[kind] * scratch.counts[kind]
+        results[toggled] = _price(tables, scratch.edited[:length], places, scratch)
 
 
 @lean_kernel
-def _count(tables: _Tables, chosen: np.ndarray, places: np.ndarray, scratch: _Scratch) -> None:
-    last, rotations, counts, _, knowledge = scratch
+def _price(tables: _Tables, chosen: np.ndarray, places: np.ndarray, scratch: _Scratch) -> float:
+    last, depths, rotations, counts, _, knowledge = scratch
     for kind in range(len(counts)):
         counts[kind] = 0.0
     for mode in range(len(last)):
-        last[mode] = -1
-    counts[FRESH] = count_rotations(tables.bits, chosen, tables.reference, knowledge, rotations)
-    ever_flipped = ZERO
+        last[mode], depths[mode] = -1, 0.0
+    fresh = count_rotations(tables.bits, chosen, tables.reference, knowledge, rotations)
+    ever_flipped, spent, deepest = ZERO, 0.0, 0.0
     for step in range(len(chosen)):
         bits = tables.bits[chosen[step]]
-        flipped, touched = _flipped(bits), bits[0] | bits[1] | bits[2] | bits[3]
-        ever_flipped |= flipped
-        before = last[lowest_bit(flipped)]
-        earlier = tables.bits[chosen[max(before, 0)]]
-        if before >= 0 and _flipped(earlier) == flipped and not _others(last, flipped, before):
-            is_new_control = _others(last, touched, before) and bits[1] and earlier[1]
-            shared = min(rotations[step], rotations[before]) >> (1 if is_new_control else 0)
-            counts[ROTATIONS] += rotations[step] - shared
-            counts[MISFITS] += _others(last, touched, before)
-            rotations[step] = max(rotations[step], rotations[before])
-        else:
-            counts[ROTATIONS] += rotations[step]
-            counts[SINGLES + popcount(touched) - 2] += 1
-            counts[MISFITS] += _misfits(last, touched) if bits[1] else 0
-            _count_distances(flipped, touched, tables.orbitals, places, counts)
-        while touched:
-            last[lowest_bit(touched)] = step
-            touched &= touched - ONE
-    counts[WEIGHTS] = len(chosen)
-    counts[MODES] = popcount(ever_flipped)
+        ever_flipped |= _flipped(bits)
+        _count_step(tables, chosen, step, places, scratch)
+        added = _total(tables.prices, counts) - spent
+        spent += added
+        deepest = max(deepest, _occupy(_touched(bits), step, added, scratch))
+    counts[FRESH], counts[MODES], counts[WEIGHTS] = fresh, popcount(ever_flipped), len(chosen)
+    return _total(tables.prices, counts) - tables.depth_share * (spent - deepest)
+
+
+@helper
+def _count_step(
+    tables: _Tables, chosen: np.ndarray, step: int, places: np.ndarray, scratch: _Scratch
+) -> None:
+    last, rotations, counts = scratch.last, scratch.rotations, scratch.counts
+    bits = tables.bits[chosen[step]]
+    flipped, touched = _flipped(bits), _touched(bits)
+    before = last[lowest_bit(flipped)]
+    earlier = tables.bits[chosen[max(before, 0)]]
+    if before >= 0 and _flipped(earlier) == flipped and not _others(last, flipped, before):
+        # It joins a run, and shares its strings: all, or those without either's control.
+        is_new_control = _others(last, touched, before) and bits[1] and earlier[1]
+        shared = min(rotations[step], rotations[before]) >> (1 if is_new_control else 0)
+        counts[ROTATIONS] += rotations[step] - shared
+        counts[MISFITS] += _others(last, touched, before)
+        rotations[step] = max(rotations[step], rotations[before])
+    else:
+        counts[ROTATIONS] += rotations[step]
+        counts[SINGLES + popcount(touched) - 2] += 1
+        counts[MISFITS] += _misfits(last, touched) if bits[1] else 0
+        _count_distances(flipped, touched, tables.orbitals, places, counts)
+
+
+@helper
+def _occupy(modes: Word, step: int, duration: float, scratch: _Scratch) -> float:
+    """Marks the modes as this step's, and returns the depth at which it ends."""
+    start, rest = 0.0, modes
+    while rest:
+        start = max(start, scratch.depths[lowest_bit(rest)])
+        rest &= rest - ONE
+    while modes:
+        scratch.last[lowest_bit(modes)], scratch.depths[lowest_bit(modes)] = step, start + duration
+        modes &= modes - ONE
+    return start + duration
+
+
+@helper
+def _total(prices: np.ndarray, counts: np.ndarray) -> float:
+    total = 0.0
+    for kind in range(len(prices)):
+        total += prices[kind] * counts[kind]
+    return total
+
+
+@helper
+def _touched(bits: np.ndarray) -> Word:
+    return bits[0] | bits[1] | bits[2] | bits[3]
 
 
 @helper

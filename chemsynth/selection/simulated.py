@@ -62,8 +62,10 @@ def _arenas(problem: Problem, request: Request) -> tuple[list[Arena], float]:
     penalty = max(_PENALTY_RATIO * (request.accuracy or 0), _LEAST_PENALTY)
     landscapes = [Landscape(basis, problem._integrals, penalty) for basis in bases]
     exact = min(landscape.floor for landscape in landscapes)
+    # A budget is one of gates, whatever the compiler is to minimize.
+    objective = "count" if request.accuracy is None else request.objective
     arenas = [
-        Arena(each, GateModel(each, request.is_sparse, request.objective), each.floor - exact)
+        Arena(each, GateModel(each, request.is_sparse, objective), each.floor - exact)
         for each in landscapes
     ]
     # A ground state of another symmetry than the reference's is out of the first one's reach.

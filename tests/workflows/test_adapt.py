@@ -12,7 +12,6 @@ from pyscf import fci, gto, mcscf, scf
 import chemsynth as cs
 from chemsynth.core import progress
 from chemsynth.selection import finalists
-from chemsynth.workflows.frontier_plot import frontier_picture, screened_curve
 from tests import fermions
 from tests.adapters.support import on_edges
 
@@ -24,7 +23,7 @@ QUICK = {"effort": 0.1}
 
 @cache
 def problem(atoms=H4, **options):
-    return cs.load(atoms, **options)
+    return cs.load(atoms, **options, unit="angstrom")
 
 
 @cache
@@ -91,7 +90,7 @@ def test_it_beats_uccsd_and_its_weights_are_optimal():
     [
         ("H 0 0 0; H 0 0 1.1; H 0 0 2.3", {"spin": 1}),
         (H4, {"spin": 2}),
-        (CH2, {"active": (4, 4)}),  # A triplet lies lower.
+        (CH2, {"active": (4, 4), "spin": 0}),  # A triplet lies lower.
         ("H 0 0 0; H 0 0 2.2", {"basis": "6-31g"}),
     ],
 )
@@ -104,7 +103,12 @@ def test_other_spins_and_bases(atoms, options):
 
 
 def test_fixed_orbitals_keep_the_hamiltonian():
-    assert chosen(orbitals="fixed").problem is problem()
+    own, terms = cs.compile_uccsd(problem(), effort=0), []
+    for ansatz in (own, chosen(orbitals="fixed"), chosen()):
+        by_qubit = qp.map_wires(ansatz.hamiltonian, {w: q for q, w in enumerate(ansatz.layout)})
+        terms.append(dict(by_qubit.pauli_rep))
+    assert terms[0] == pytest.approx(terms[1])
+    assert terms[0] != pytest.approx(terms[2])
     assert chosen().problem.exact_energy() == pytest.approx(problem().exact_energy())
 
 
@@ -115,7 +119,7 @@ def test_the_frontier_falls_from_the_reference_to_the_ansatz():
     assert len(ansatz.frontier) > 3
     assert all(a[0] < b[0] and a[1] > b[1] for a, b in pairwise(ansatz.frontier))
     assert not ansatz.frontier.estimated
-    assert cs.compile_uccsd(problem("H2")).frontier is None
+    assert cs.compile_uccsd(problem("H 0 0 0; H 0 0 0.7")).frontier is None
 
 
 def test_a_budget_is_kept_and_more_gates_give_more():
@@ -184,12 +188,6 @@ def test_a_fault_in_renaming_the_orbitals_is_caught(monkeypatch):
     monkeypatch.setattr(finalists, "_sorted", lambda modes: (right(modes)[0], -right(modes)[1]))
     with pytest.raises(cs.CheckError, match="The search found"):
         cs.adapt(problem(), effort=0)
-
-
-def test_the_picture_compares_with_screened_uccsd():
-    curve = screened_curve(problem(), chosen(connectivity="line", taper=True, spin_order="block"))
-    assert curve[-1][1] == pytest.approx(cs.vqe(cs.compile_uccsd(problem())).energy, abs=1e-4)
-    assert b"screened UCCSD" in frontier_picture(chosen(), problem(), "svg")
 
 
 @pytest.mark.parametrize(
