@@ -22,17 +22,25 @@ _SPARE_GATES, _LEAST_SPARE, _SLACK = (4.0, 0.25), 1e-6, 0.01
 _DETOUR = 4
 # Gates that each edge is taken to carry before there is a circuit.
 _GUESSED_GATES = 10.0
+# Loops of this many edges, as heavy-hex has, seldom save a gate and leave few places to go to. A
+# patch with no shorter ones is taken as a line, which halves the time of compiling.
+_LONG_LOOP = 8
 
 
 def settled(patch: Device, chip: Chip) -> Device:
     """A patch of the same shape in a good place, from which `relocated` can move a circuit."""
     patch = replace(patch, chip=chip)
+    if patch.path and patch.size < len(chip.labels):
+        places = np.argsort(patch.path)
+        spans = abs(places[:, None] - places)
+        if not (patch.coupled & (spans > 1) & (spans < _LONG_LOOP)).any():
+            patch = replace(patch, coupled=spans == 1)
     nodes = _best_nodes(patch, _GUESSED_GATES * patch.coupled)
     order = np.argsort(nodes)
     labels = tuple(chip.labels[node] for node in nodes[order])
     calibration = _calibration_of(patch).take(nodes[order])
     path = patch.path and tuple(np.argsort(order)[list(patch.path)].tolist())
-    return Device(calibration.gate_errors < DEAD, labels, path, calibration, chip)
+    return Device(patch.coupled[np.ix_(order, order)], labels, path, calibration, chip)
 
 
 def least_loss(device: Device, ops: np.ndarray) -> float:
