@@ -1,14 +1,26 @@
 import signal
 import threading
+import time
 
 import numpy as np
 import pytest
 
 import chemsynth as cs
 from chemsynth.core import progress
+from chemsynth.core.threads import _CancelledError, stop_if_cancelled
 from tests.oracles import random_words
 
 PAIRS = [(word, 0.1) for word in random_words(np.random.default_rng(0), 300, 12)]
+
+
+def wait_for_cancellation():
+    for _ in range(3000):
+        try:
+            stop_if_cancelled()
+        except _CancelledError:
+            return
+        time.sleep(0.01)
+    raise TimeoutError("The worker was never told to stop.")
 
 
 @pytest.mark.parametrize(
@@ -23,11 +35,14 @@ PAIRS = [(word, 0.1) for word in random_words(np.random.default_rng(0), 300, 12)
 )
 def test_ctrl_c_ends_a_long_search_and_its_threads(stage, compile_it, monkeypatch):
     monkeypatch.setenv("CHEMSYNTH_THREADS", "2")
-    before, once = set(threading.enumerate()), threading.Lock()
+    before, once, reporters = set(threading.enumerate()), threading.Lock(), []
 
     def interrupt(name, *_):
-        if name == stage and once.acquire(blocking=False):
-            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        if name == stage and len(reporters) < 3:
+            if once.acquire(blocking=False):
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            wait_for_cancellation()
+            reporters.append(threading.get_ident())
 
     # A shell starts background jobs with the signal ignored.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -39,3 +54,5 @@ def test_ctrl_c_ends_a_long_search_and_its_threads(stage, compile_it, monkeypatc
     for thread in set(threading.enumerate()) - before:  # One that was still starting ends later.
         thread.join(60)
         assert not thread.is_alive()
+    # A search that went on would report again.
+    assert 0 < len(reporters) == len(set(reporters))

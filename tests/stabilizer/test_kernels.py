@@ -16,7 +16,7 @@ from chemsynth.stabilizer import matching, syndrome
 from chemsynth.stabilizer.blossom import SINGLE, match_in_place
 from chemsynth.stabilizer.complementation import thin_in_place
 from chemsynth.stabilizer.decoding import decode
-from chemsynth.stabilizer.scores import Gate, apply_gate_in_place, images_of
+from chemsynth.stabilizer.scores import Gate, Scorer, apply_gate_in_place, images_of, measure
 from chemsynth.stabilizer.tiles import AFTER, inverse_tiles, tiles_of
 from chemsynth.stabilizer.trees import OUTSIDE, Graph, count_degrees, steiner_tree
 from tests.clifford_cases import random_isometry, random_tableau
@@ -117,6 +117,25 @@ def test_a_gate_updates_both_sides_of_the_packed_images(qubits):
         tableau = conjugated(tableau, as_ops([(kind, a, b)]))
     assert np.array_equal(tiles, tiles_of(tableau))
     assert np.array_equal(images, images_of(tiles))
+
+
+@kernel
+def run_measure(images, scorer):
+    return measure(images, scorer)
+
+
+@pytest.mark.parametrize("permute", [False, True])
+@pytest.mark.parametrize("qubits", [1, 5, 64, 65])
+def test_the_potential_discounts_the_images_by_rank(qubits, permute):
+    tiles, keys = tiles_of(random_isometry(0, qubits)), []
+    for side in (tiles, inverse_tiles(tiles)):
+        for qubit, row in enumerate(side):
+            held = np.array([row & 3, row >> 2, row & 3 ^ row >> 2]) != 0
+            home = np.arange(qubits) == qubit
+            costs = held.sum(axis=1) - 1 if permute else (held != home).sum(axis=1)
+            keys += list(7 * costs + costs.sum())
+    expected = np.sort(keys) @ np.exp(-np.arange(len(keys)) / (6 * 2.5))
+    assert run_measure(images_of(tiles), Scorer.of(qubits, permute, 2.5)) == pytest.approx(expected)
 
 
 def test_inverse_tiles_agree_with_stim():

@@ -1,5 +1,6 @@
 """UCCSD on devices that couple only some pairs."""
 
+import functools
 import itertools
 
 import networkx as nx
@@ -9,13 +10,13 @@ import stim
 
 import chemsynth as cs
 from chemsynth.core.connectivity import lattice_as_graph, resolve_device
-from chemsynth.core.gates import is_two_qubit
+from chemsynth.core.gates import as_ops, inverse_ops, is_rotation, is_two_qubit
 from chemsynth.rotations.finishing import finish
 from chemsynth.uccsd.routed.gadget_search import find_gadgets
-from chemsynth.uccsd.routed.gadgets import all_gadgets
+from chemsynth.uccsd.routed.gadgets import FOLDS, all_gadgets, fold_of, two_qubit_rows, unfolded
 from chemsynth.uccsd.routed.paths import loops_of, winding_path
-from chemsynth.uccsd.routed.segments import segmented_skeleton
 from chemsynth.uccsd.routed.router import routed
+from chemsynth.uccsd.routed.segments import segmented_skeleton
 from tests.fermions import (
     energy,
     expected_state,
@@ -46,7 +47,7 @@ def assert_right_on(graph, ansatz):
 @pytest.mark.parametrize("objective", ["count", "depth"])
 @pytest.mark.parametrize("name", GRAPHS)
 def test_the_state_equals_openfermions_on_any_graph(name, objective):
-    rng = np.random.default_rng([len(name), len(objective)])
+    rng = np.random.default_rng(list(f"{name} {objective}".encode()))
     for own_list in (False, True):
         ansatz = cs.compile_uccsd(
             cs.OrbitalSpace(4, 3 + own_list, 1 - own_list),
@@ -112,9 +113,40 @@ def test_a_line_has_no_limit_of_64_wires(modes):
     assert values == [-1 if mode in (1, modes - 2) else 1 for mode in range(modes)]
 
 
-def test_every_gadget_does_what_it_says():
-    # Building the circuit follows the Majorana operators, and refuses a word that is wrong.
-    assert all(is_two_qubit(g.circuit[0][:, 0]).sum() == len(g.word) for g in all_gadgets())
+@functools.cache
+def one_gate(kind, a, b, wires):
+    return stim_tableau(as_ops([(kind, a, b)]), wires)
+
+
+def folding(shape):
+    fold, start = fold_of(shape)
+    return as_ops(two_qubit_rows(FOLDS[fold].word, start) if fold else ())
+
+
+def majoranas(items, wire):
+    """A mode's two operators under Jordan-Wigner, up to sign. A tied pair has no parity string."""
+    string = "".join("_" if "b" in (item, items[wire]) else "Z" for item in items[:wire])
+    return {(string + letter).ljust(len(items), "_") for letter in "XY"}
+
+
+@pytest.mark.parametrize("entry", sorted({g.entry for g in all_gadgets()}))
+def test_each_gadget_turns_about_its_strings_and_moves_its_modes(entry):
+    items = unfolded(entry)
+    letters = itertools.product(*("_Z" if item == "c" else "XY" for item in items))
+    strings = sorted("".join(each) for each in letters if each.count("Y") % 2)
+    for gadget in (g for g in all_gadgets() if g.entry == entry and g.task != "tie"):
+        ops = [folding(entry), gadget.circuit.rows, inverse_ops(folding(gadget.exit))]
+        so_far, axes = stim.Tableau(len(items)), []
+        for row in np.concatenate(ops).tolist():
+            if is_rotation(row[0]):
+                axis = ("_" * row[1] + "_XZY"[row[0]]).ljust(len(items), "_")
+                axes.append(str(so_far.inverse()(stim.PauliString(axis)))[1:])
+            else:
+                so_far = so_far.then(one_gate(*row, len(items)))
+        assert sorted(axes) == (strings if gadget.task == "turn" else [])
+        for wire, source in enumerate(gadget.sources):
+            images = {str(so_far(stim.PauliString(m)))[1:] for m in majoranas(items, source)}
+            assert images == majoranas(unfolded(gadget.exit), wire)
 
 
 @pytest.mark.parametrize(("entry", "ends"), [("ff", ["ff"]), ("Ab", ["Ab", "fG", "ffb"])])
