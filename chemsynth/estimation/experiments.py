@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsynth.core.errors import InputError
 from chemsynth.estimation.scheme import LEAST_SHOTS, Scheme, apportioned
 from chemsynth.estimation.tallies import Tally
 
 # With this many shots, a group's own variance counts half.
 _HANDFUL = 30
+# Chance alone seldom makes the whole variance this many times the expected one.
+_OUTLIER = 8
 
 
 class Reading(NamedTuple):
@@ -49,11 +50,6 @@ class Experiment:
         self.variances = np.array([group.variance for group in scheme.groups])
 
     def shares(self, shots: int) -> np.ndarray:
-        if shots < (needed := self.least * len(self.circuits)):
-            raise InputError(
-                f"{shots} shots are too few for {len(self.circuits)} circuits. "
-                f"Give at least {needed}."
-            )
         return apportioned(shots, self.fractions, self.least)
 
     def reading(self, tallies: Sequence[Tally]) -> Reading:
@@ -72,8 +68,10 @@ def plain_reading(scheme: Scheme, tallies: Sequence[Tally]) -> Reading:
 def _steadied(seen: np.ndarray, expected: np.ndarray, shots: np.ndarray) -> np.ndarray:
     """A handful of shots often all agree, or miss a rare outcome, and so understate their variance.
 
-    There the plan's expectation stands in, raised if all groups together show far more.
+    There the plan's expectation stands in, raised if the groups together show more. One rare
+    outcome in one group is no sign of that.
     """
     if expected.sum() > 0:
-        expected = expected * max(1, seen.sum() / expected.sum() - 1)
+        shown = max(seen.sum() - (seen - expected).max(initial=0), seen.sum() / _OUTLIER)
+        expected = expected * max(1, shown / expected.sum())
     return np.maximum(seen + (expected - seen) / (1 + (shots / _HANDFUL) ** 2), 0)

@@ -11,7 +11,7 @@ from chemsynth.core import progress
 from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
 from chemsynth.estimation.experiments import Experiment, Reading
-from chemsynth.estimation.scheme import Scheme, apportioned
+from chemsynth.estimation.scheme import MOST_SHOTS, Scheme, apportioned
 from chemsynth.estimation.tallies import Tally, checked_samples
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _ROUND_LEAST = 4
 _TRUST, _TRUST_IN_ALL = 100, 400
 # The shots beyond those that seem needed, which mostly spare a further round.
 _MARGIN = 1.03
-_MOST_SHOTS = 10**12
+_HOPELESS = 1e13
 
 
 class Outcome(NamedTuple):
@@ -70,10 +70,12 @@ def with_shots(experiment: Experiment, backend: Backend, shots: int) -> Outcome:
     return _outcome(experiment.reading(tallies), tallies)
 
 
-def expected_rounds(experiment: Experiment, precision: float) -> tuple[np.ndarray, np.ndarray]:
+def expected_rounds(
+    experiment: Experiment, precision: float, limit: int | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Each circuit's shots in the pilot, and in the main round if the device is as expected."""
     least = _ROUND_LEAST * experiment.least
-    main = _shares(experiment.variances, experiment.fractions, precision, least)
+    main = _shares(experiment.variances, experiment.fractions, precision, least, limit)
     return np.maximum(np.ceil(_PILOT * main), least).astype(np.int64), main
 
 
@@ -83,41 +85,35 @@ def to_precision(
     """The pilot's shots stay out of the energy: they choose the shares, and would bias it."""
     if not experiment.circuits:
         return with_shots(experiment, backend, 0)
-    least, limit = _ROUND_LEAST * experiment.least, max_shots or _MOST_SHOTS
+    least = _ROUND_LEAST * experiment.least
     fewest = least * len(experiment.circuits)
-    if limit < 2 * fewest:
-        raise InputError(
-            f"max_shots is {limit}, too few for two rounds. Give at least {2 * fewest}."
-        )
-    shares, _ = expected_rounds(experiment, precision)
-    if shares.sum() > (most := max(fewest, int(_PILOT * limit))):
-        shares = apportioned(most, experiment.fractions, least)
+    if max_shots is not None and max_shots < 3 * fewest:
+        raise InputError(f"max_shots is {max_shots}, too few. Give at least {3 * fewest}.")
+    shares, _ = expected_rounds(experiment, precision, max_shots)
     pilot = sampled(experiment, backend, shares)
-    variances, fractions = _revised(
-        experiment, experiment.reading(pilot).variances * shares, shares
-    )
-    left, tallies = limit - int(shares.sum()), ()
-    shares, spent = _shares(variances, fractions, precision, least, left), 0
-    while True:
-        tallies = sampled(experiment, backend, shares, tallies)
-        reading, spent = experiment.reading(tallies), spent + int(shares.sum())
-        if reading.standard_error <= precision or left - spent < fewest:
+    variances, fractions = _revised(experiment, experiment.reading(pilot).variances, shares)
+    left = (max_shots or MOST_SHOTS) - int(shares.sum())
+    shares = _shares(variances, fractions, precision, least, max_shots and left)
+    tallies, spent = sampled(experiment, backend, shares), int(shares.sum())
+    while (error := (reading := experiment.reading(tallies)).standard_error) > precision:
+        if left - spent < fewest:
+            caution(
+                f"The standard error is {error:.2g} after max_shots={max_shots or MOST_SHOTS:,}, "
+                f"above the precision of {precision:g}."
+            )
             break
-        lacking = spent * (_MARGIN * (reading.standard_error / precision) ** 2 - 1)
-        shares = apportioned(int(np.clip(lacking, fewest, left - spent)), fractions, least)
-    if reading.standard_error > precision:
-        caution(
-            f"The standard error is {reading.standard_error:.2g} after max_shots={limit:,}, above "
-            f"the precision of {precision:g}."
-        )
+        lacking = spent * (_MARGIN * (error / precision) * (error / precision) - 1)
+        more = int(np.clip(lacking, fewest, left - spent))
+        sampled(experiment, backend, apportioned(more, fractions, least), tallies)
+        spent += more
     return _outcome(reading, [*pilot, *tallies])
 
 
 def _revised(
-    experiment: Experiment, seen: np.ndarray, shares: np.ndarray
+    experiment: Experiment, parts: np.ndarray, shares: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Variances and fractions after the pilot. Its few shots miss rare outcomes; the plan not."""
-    expected, fractions = experiment.variances, experiment.fractions
+    seen, expected, fractions = parts * shares, experiment.variances, experiment.fractions
     total = (expected / fractions).sum() + 1e-30
     excess = ((seen / fractions).sum() - total) * shares.sum() / (shares.sum() + _TRUST_IN_ALL)
     # Noise that the plan did not expect reaches the sharp groups too.
@@ -129,12 +125,12 @@ def _revised(
 
 
 def _shares(
-    variances: np.ndarray, fractions: np.ndarray, precision: float, least: int, most: int = 0
+    variances: np.ndarray, fractions: np.ndarray, precision: float, least: int, limit: int | None
 ) -> np.ndarray:
     needed = _MARGIN * float((variances / fractions).sum()) / precision / precision
-    if most and needed + least * len(fractions) > most and most < _MOST_SHOTS / 2:
-        return apportioned(most, fractions, least)
-    if needed > _MOST_SHOTS / 2:
+    if limit and needed + least * len(fractions) > limit:
+        return apportioned(limit, fractions, least)
+    if needed > _HOPELESS:
         raise InputError(
             f"A precision of {precision:g} would take {needed:.1e} shots. Give a larger one, in "
             "hartree, such as 1e-3."

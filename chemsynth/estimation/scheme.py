@@ -16,6 +16,7 @@ from chemsynth.estimation.preparation import Preparation
 from chemsynth.estimation.states import SparseState
 
 LEAST_SHOTS = 2  # For each circuit: a variance needs two.
+MOST_SHOTS = 10**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,16 +82,18 @@ class Scheme:
         return tuple(body + two_qubit_count(group.tail.ops) for group in self.groups)
 
     def shares(self, shots: int) -> np.ndarray:
-        if shots < LEAST_SHOTS * len(self.groups):
-            raise InputError(
-                f"{shots} shots are too few for {len(self.groups)} groups of terms. "
-                f"Give at least {LEAST_SHOTS * len(self.groups)}."
-            )
         return apportioned(shots, self.fractions)
 
 
 def apportioned(shots: int, weights: np.ndarray, least: int = LEAST_SHOTS) -> np.ndarray:
     """Whole numbers that add up to `shots`: in proportion to `weights`, but none below `least`."""
+    if shots < least * len(weights):
+        raise InputError(
+            f"{shots} shots are too few for {len(weights)} circuits. "
+            f"Give at least {least * len(weights)}."
+        )
+    if shots > MOST_SHOTS:
+        raise InputError(f"{shots} shots are more than can be run. Give at most {MOST_SHOTS:.0e}.")
     if not len(weights):
         return np.zeros(0, np.int64)
     falling = np.sort(weights)[::-1]
