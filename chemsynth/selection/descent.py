@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chemsynth.core.jit import helper, lean_kernel
+from chemsynth.core.records import record
 from chemsynth.simulation.planes import Planes, Product, prepare, sweep_back
 from chemsynth.simulation.sparse_matrix import SparseMatrix, multiply
 
@@ -18,16 +19,14 @@ _MEMORY = 0.7
 # A descent gives up if this many more steps at the recent pace would not reach its goal.
 _PATIENCE = 25.0
 
-_STATUS = np.dtype(
-    [
-        ("value", float),  # At `point`.
-        ("goal", float),  # A result above this is of no use.
-        ("tolerance", float),  # The share of the value below which the pace counts as none.
-        ("length", float),  # Of the step to `trial`, in units of `direction`.
-        ("pace", float),
-        ("evaluations", np.int64),
-        ("limit", np.int64),
-    ]
+_STATUS = record(
+    value=np.float64,  # At `point`.
+    goal=np.float64,  # A result above this is of no use.
+    tolerance=np.float64,  # The share of the value below which the pace counts as none.
+    length=np.float64,  # Of the step to `trial`, in units of `direction`.
+    pace=np.float64,
+    evaluations=np.int64,
+    limit=np.int64,
 )
 
 
