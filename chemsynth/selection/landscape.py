@@ -37,12 +37,25 @@ class Descended(NamedTuple):
     evaluations: int
 
 
+def lowest_in_spin(
+    basis: Determinants, integrals: Integrals, penalty: float
+) -> tuple[float, float]:
+    """The lowest energy in the reference's spin, and a penalty that makes it the lowest of all."""
+    if not integrals.is_spin_free:  # Then S² is no constant of the motion.
+        return lowest_state(Hamiltonian(basis, integrals))[0], 0.0
+    while True:
+        energy, state = lowest_state(Hamiltonian(basis, integrals, penalty))
+        if spin_squared(basis).expectation(state) < least_spin(basis.space) + 1e-3:
+            return energy, penalty
+        penalty *= 3
+
+
 class Landscape:
     """Several threads may use one at once.
 
     Attributes:
         pairs: The pairs of orbitals that are turned after the excitations.
-        floor: The lowest energy in the reference's spin, which is that of `ground_state`.
+        floor: The lowest energy in the reference's spin.
     """
 
     def __init__(self, basis: Determinants, integrals: Integrals, spin_penalty: float) -> None:
@@ -53,19 +66,13 @@ class Landscape:
         self._turns = np.array([k for pair in self.pairs for k in self.singles(*pair)], np.int64)
         self.planes = planes_of(basis, self.pool)
         self._plane_counts = np.diff(self.planes.starts)
-        # Where the spins feel different potentials, S² is no constant of the motion.
         self._spin = spin_squared(basis) if integrals.is_spin_free else None
         self.penalize(spin_penalty)
 
     def penalize(self, spin_penalty: float) -> None:
-        """Sets the penalty on S², and raises it past any lower state of a higher spin."""
-        basis, self.spin_penalty = self.basis, spin_penalty if self._spin else 0.0
-        while True:
-            penalized = Hamiltonian(basis, self.integrals, self.spin_penalty)
-            self.floor, self.ground_state = lowest_state(penalized)
-            if self.spin_excess(self.ground_state) < 1e-3:
-                break
-            self.spin_penalty *= 3
+        """Sets the penalty on S², or a higher one if a state of higher spin lies lower."""
+        basis = self.basis
+        self.floor, self.spin_penalty = lowest_in_spin(basis, self.integrals, spin_penalty)
         shifted = replace(self.integrals, constant=self.integrals.constant - self.floor)
         self._operator, self.matrix = Hamiltonian(basis, shifted, self.spin_penalty), None
         if basis.size <= MATRIX_SIZE:

@@ -14,7 +14,7 @@ from chemsynth.selection.choice import Choice, Request
 from chemsynth.selection.finalists import Finalist, finalists_of, lowest, shortest
 from chemsynth.selection.frontiers import frontier_of
 from chemsynth.selection.gate_model import GateModel
-from chemsynth.selection.landscape import Landscape
+from chemsynth.selection.landscape import Landscape, lowest_in_spin
 from chemsynth.selection.sizes import require_room
 from chemsynth.selection.tournament import Arena, Recipe, Tournament
 from chemsynth.selection.trial import SPIN_TOLERANCE, Goal
@@ -27,6 +27,8 @@ _BREAKABLE_SIZE = 70_000
 _PENALTY_RATIO, _LEAST_PENALTY = 0.55 / SPIN_TOLERANCE, 0.02
 # In hartree: what the search's rounded Hamiltonian may differ by from the real one.
 _ROUNDING = 2e-8
+# No gate is spent on an error below this.
+_FINEST = 5e-8
 # The most work at the default effort up to 14 qubits, and at any size.
 _SMALL_WORK, _LARGE_WORK = 6.0, 200.0
 _SMALL_SIZE = 1300
@@ -35,9 +37,9 @@ _SMALL_SIZE = 1300
 def choose_by_simulation(problem: Problem, request: Request) -> Choice:
     """The fewest gates for `request.accuracy`, or the lowest energy in `request.max_gates`."""
     arenas, exact = _arenas(problem, request)
-    accuracy = 0.0 if request.accuracy is None else request.accuracy - _ROUNDING
+    accuracy = max((request.accuracy or 0.0) - _ROUNDING, _FINEST)
     goal = Goal(accuracy, np.inf if request.max_gates is None else request.max_gates)
-    if problem.hf_energy - exact <= max(accuracy, _ROUNDING) or not arenas[0].landscape.pool:
+    if problem.hf_energy - exact <= accuracy or not arenas[0].landscape.pool:
         return _reference(problem, request, exact)
     if request.max_gates is not None:
         _suit_penalty(arenas, goal, request.seed)
@@ -57,11 +59,14 @@ def _arenas(problem: Problem, request: Request) -> tuple[list[Arena], float]:
     require_room(space, symmetries)
     progress.report("Finding the exact energy")
     bases = [Determinants(space, symmetries)]
-    if not len(request.symmetries) and bases[0].size < determinant_count(space) <= _BREAKABLE_SIZE:
+    is_breakable = bases[0].size < determinant_count(space) <= _BREAKABLE_SIZE
+    if is_breakable and not len(request.symmetries):
         bases.append(Determinants(space))
     penalty = max(_PENALTY_RATIO * (request.accuracy or 0), _LEAST_PENALTY)
     landscapes = [Landscape(basis, problem._integrals, penalty) for basis in bases]
     exact = min(landscape.floor for landscape in landscapes)
+    if is_breakable and len(request.symmetries):
+        exact = lowest_in_spin(Determinants(space), problem._integrals, penalty)[0]
     # A budget is one of gates, whatever the compiler is to minimize.
     objective = "count" if request.accuracy is None else request.objective
     arenas = [
@@ -69,7 +74,8 @@ def _arenas(problem: Problem, request: Request) -> tuple[list[Arena], float]:
         for each in landscapes
     ]
     # A ground state of another symmetry than the reference's is out of the first one's reach.
-    return [a for a in arenas if a.floor_above < (request.accuracy or 1e-3) / 2], exact
+    able = [each for each in arenas if each.floor_above < (request.accuracy or 1e-3) / 2 + _FINEST]
+    return able or [arenas[0]._replace(floor_above=0.0)], exact
 
 
 def _suit_penalty(arenas: list[Arena], goal: Goal, seed: int) -> None:

@@ -176,6 +176,8 @@ def _review(ansatz: Ansatz, chosen: Choice, request: Request) -> None:
         remedy = "Raise effort, or ask for less"
         if request.max_gates is not None:
             remedy = "Raise max_gates or effort"
+        elif len(request.symmetries):
+            remedy = "The ground state may have another symmetry: leave out taper, or raise effort"
         caution(
             f"The accuracy of {1e3 * request.accuracy:.3g} mHa was not reached for "
             f"{ansatz.name!r}: the best circuit, of {gates} gates, is {1e3 * error:.3g} mHa above "
