@@ -1,26 +1,32 @@
-"""Start-up: `--help`, a warm `compile LiH` beside its imports, and the very first run.
+"""Start-up: `--help`, warm runs beside their imports, and the very first run.
 
-Bytecode is compiled beforehand, as an installer does. `--quick` leaves out the first runs, and
-uses the kernels that are already cached.
+Bytecode is compiled beforehand, as an installer does. With `--release`, each command of chemsynth
+also runs in that checkout, in turns. `--quick` leaves out the first runs, and uses the kernels
+that are already cached.
 """
 
+import argparse
 import os
 import resource
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
+from typing import NamedTuple
 
-from benchmarks.reporting import arguments, timed, write_table
+from benchmarks.reporting import RESULTS, timed, write_table
 
 BASELINE = "import pyscf, numba"
-WARM = {
-    BASELINE: ["-c", BASELINE],
-    "import pennylane": ["-c", "import pennylane"],
-    "chemsynth --help": ["-m", "chemsynth", "--help"],
-    "chemsynth compile LiH": ["-m", "chemsynth", "compile", "LiH"],
-    "chemsynth vqe LiH": ["-m", "chemsynth", "vqe", "LiH"],
-}
+IMPORTS = (BASELINE, "import pennylane")
+WARM = ("--help", "compile LiH", "vqe LiH")
 FIRST = ("vqe LiH", "vqe LiH --connectivity line")
+
+HERE = Path(__file__).parents[1]
+
+
+class Times(NamedTuple):
+    clock: float
+    cpu: float  # Of all its processes.
 
 
 def _cpu_seconds() -> float:
@@ -28,36 +34,61 @@ def _cpu_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(words: list[str], environment: dict[str, str]) -> tuple[float, float]:
-    """The seconds on the clock and of CPU for one new interpreter."""
-    before, command = _cpu_seconds(), [sys.executable, *words]
-    run, seconds = timed(subprocess.run, command, env=environment, capture_output=True, text=True)
+def measure(name: str, checkout: Path, environment: dict[str, str]) -> Times:
+    """One new interpreter, for an import or for the arguments of chemsynth."""
+    words = ["-c", name] if name in IMPORTS else ["-m", "chemsynth", *name.split()]
+    options = {"cwd": checkout, "env": environment, "capture_output": True, "text": True}
+    before = _cpu_seconds()
+    run, seconds = timed(subprocess.run, [sys.executable, *words], **options)
     if run.returncode:
-        sys.exit(f"{' '.join(words)} failed:\n{run.stderr}")
-    return seconds, _cpu_seconds() - before
+        sys.exit(f"{name} failed in {checkout}:\n{run.stderr}")
+    return Times(seconds, _cpu_seconds() - before)
+
+
+def measure_all(checkouts: list[Path], folder: str, quick: bool) -> dict[str, list[Times]]:
+    """By command, its times in each checkout."""
+    environment = os.environ | {"PYTHONPYCACHEPREFIX": f"{folder}/bytecode"}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+
+    def everywhere(name: str) -> list[Times]:
+        return [
+            measure(name, path, environment) for path in ([HERE] if name in IMPORTS else checkouts)
+        ]
+
+    # Taking turns spreads any disturbance over all commands. The first round fills the caches.
+    rounds = [[everywhere(name) for name in IMPORTS + WARM] for _ in range(3 if quick else 6)][1:]
+    times = {
+        name if name in IMPORTS else f"chemsynth {name}": list(map(min, zip(*taken, strict=True)))
+        for name, *taken in zip(IMPORTS + WARM, *rounds, strict=True)
+    }
+    for name in () if quick else FIRST:
+        environment["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(dir=folder)
+        times[f"first chemsynth {name}"] = everywhere(name)
+    return times
 
 
 def main() -> None:
-    options = arguments(__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="warm runs only")
+    parser.add_argument("--out", type=Path, help="the folder for the table")
+    parser.add_argument("--release", type=Path, help="a checkout of another version, to compare")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"PYTHONPYCACHEPREFIX": f"{folder}/bytecode"}
-        environment.pop("PYTHONDONTWRITEBYTECODE", None)
-        for words in WARM.values():
-            measure(words, environment)
-        # Taking turns spreads any disturbance over all of the commands.
-        rounds = [
-            {name: measure(words, environment) for name, words in WARM.items()}
-            for _ in range(2 if options.quick else 5)
-        ]
-        times = {name: min(taken[name] for taken in rounds) for name in WARM}
-        for index, line in enumerate(() if options.quick else FIRST):
-            empty = environment | {"NUMBA_CACHE_DIR": f"{folder}/kernels{index}"}
-            times[f"first chemsynth {line}"] = measure(["-m", "chemsynth", *line.split()], empty)
+        times = measure_all([HERE, *filter(None, [options.release])], folder, options.quick)
     rows = [
-        {"command": name, "seconds": clock, "cpu_seconds": cpu, "ratio": clock / times[BASELINE][0]}
-        for name, (clock, cpu) in times.items()
+        {
+            "command": name,
+            "seconds": ours.clock,
+            "cpu_seconds": ours.cpu,
+            "ratio": ours.clock / times[BASELINE][0].clock,
+            "release_seconds": theirs[0].clock if theirs else None,
+            "over_release": ours.clock / theirs[0].clock if theirs else None,
+        }
+        for name, (ours, *theirs) in times.items()
     ]
-    write_table(rows, options.out / "startup.csv")
+    out = options.out or (RESULTS / "quick" if options.quick else RESULTS)
+    out.mkdir(parents=True, exist_ok=True)
+    write_table(rows, out / "startup.csv")
 
 
 if __name__ == "__main__":
