@@ -22,7 +22,7 @@ class _UnfinishedLibrary(JITCodeLibrary):
     """Keeps its functions for callers. The engine gets only the variables that Numba sets."""
 
     def _optimize_final_module(self) -> None:
-        self._for_callers: Any = self._final_module  # type: ignore[has-type]
+        self._for_callers: Any = self._final_module
         for function in self._for_callers.functions:
             if not function.is_declaration and function.linkage == binding.Linkage.external:
                 function.linkage = "linkonce_odr"

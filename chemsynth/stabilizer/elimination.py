@@ -4,19 +4,17 @@ Only a qubit that the others do not need as a bridge may leave, so they stay con
 columns are pairs, the images of an X and a Z; any others are lone strings.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from chemsynth.core import gf2
 from chemsynth.core.device import Device
 from chemsynth.core.gates import inverse_ops
-from chemsynth.core.jit import Word, helper, lean_kernel
+from chemsynth.core.jit import helper, lean_kernel
 from chemsynth.core.pauli import PauliTable
-from chemsynth.core.random import random_below, random_fraction, random_state
+from chemsynth.core.random import random_state
 from chemsynth.core.threads import stop_if_cancelled
 from chemsynth.stabilizer.gathering import Goal, Scratch, gather_in_place
-from chemsynth.stabilizer.sparsifying import echelon_in_place, lighten_in_place
+from chemsynth.stabilizer.pivots import Work, choose_anywhere, choose_on_graph
 from chemsynth.stabilizer.tiles import (
     ADJUGATE,
     COST,
@@ -25,122 +23,12 @@ from chemsynth.stabilizer.tiles import (
     one_qubit_layer,
     tiles_of,
 )
-from chemsynth.stabilizer.trees import Graph, count_degrees, distance
+from chemsynth.stabilizer.trees import Graph
 
 # Half-gates of noise on the choice of a column, which make tries differ.
 _NOISE = 3.0
-# Off all-to-all, the qubits tried where any column may go to them. Each takes a pass over all.
-_ROOTS = 3
 # Gates after which the kernel returns, so that Ctrl-C is seen.
 _STRETCH = 512
-
-_NO_STEP: Word = (np.int64(0),) * 3
-
-
-class _Work(NamedTuple):
-    """Side 0 is the outputs. Side 1 is the inputs, which only an operator's reduction uses."""
-
-    tiles: np.ndarray  # By side. With lone strings, the second is spare room.
-    costs: np.ndarray  # By side and column.
-    live: np.ndarray  # By side and qubit.
-    left: np.ndarray  # By qubit, the tile that was set aside with it.
-    pairs: int
-    sides: tuple[int, int]  # The range of those that may take gates.
-    permute: bool
-    noise: float
-    state: np.ndarray
-    spare: np.ndarray  # An integer for each qubit or column.
-
-
-@helper
-def _add_costs(tiles: np.ndarray, costs: np.ndarray) -> None:
-    for column in range(len(tiles)):
-        total = 0
-        for qubit in range(tiles.shape[1]):
-            total += COST[tiles[column, qubit]]
-        costs[column] = total
-
-
-@helper
-def _copy(target: np.ndarray, source: np.ndarray) -> None:
-    for column in range(len(source)):
-        for qubit in range(source.shape[1]):
-            target[column, qubit] = source[column, qubit]
-
-
-@helper
-def _cheapest_column(work: _Work, graph: Graph | None, side: int, root: int) -> tuple[float, int]:
-    """About how many half-gates bring the best column to `root`, and that column."""
-    tiles, costs, least, best = work.tiles[side], work.costs[side], np.inf, 0
-    first, end = (root, root + 1) if root < work.pairs else (work.pairs, len(tiles))
-    if work.permute:
-        first, end = 0, work.pairs
-    for column in range(first, end):
-        if costs[column] == 0 or (work.permute and not work.live[1 - side, column]):
-            continue
-        price, reach = costs[column] - 2.0 * COST[tiles[column, root]], 0
-        if graph is not None:
-            for qubit in range(tiles.shape[1]):
-                reach = max(reach, distance(graph, root, qubit) if tiles[column, qubit] else 0)
-        if price + 4 * reach < least:
-            price += 4 * reach + work.noise * random_fraction(work.state)
-            if price < least:
-                least, best = price, column
-    return least, best
-
-
-@helper
-def _random_qubit(live: np.ndarray, state: np.ndarray) -> Word:
-    qubit = random_below(state, len(live))
-    while not live[qubit]:
-        qubit = (qubit + 1) % len(live)
-    return qubit
-
-
-@helper
-def _choose_anywhere(work: _Work, graph: None) -> tuple[int, int, int]:
-    """The side, the column and the root of the next step, after free column operations."""
-    qubits, least, best = len(work.left), np.inf, _NO_STEP
-    for side in range(work.sides[0], work.sides[1]):
-        start = _random_qubit(work.live[side], work.state)
-        if work.pairs < qubits:
-            lighten_in_place(work.tiles[0], work.pairs, graph, start, work.spare)
-            _add_costs(work.tiles[0], work.costs[0])
-        for step in range(qubits):
-            root = (start + step) % qubits
-            if work.live[side, root]:
-                price, column = _cheapest_column(work, graph, side, root)
-                if price < least:
-                    least, best = price, (side, column, root)
-    return best
-
-
-@helper
-def _choose_on_graph(work: _Work, graph: Graph) -> tuple[int, int, int]:
-    """The same among a few qubits that may leave. The free operations depend on the root."""
-    qubits, least, best = len(work.left), np.inf, _NO_STEP
-    has_lone, tiles = work.pairs < qubits, work.tiles[0]
-    for side in range(work.sides[0], work.sides[1]):
-        start, tried = _random_qubit(work.live[side], work.state), 0
-        count_degrees(graph, work.live[side], start, work.spare)
-        for step in range(qubits):
-            root = (start + step) % qubits
-            if not work.live[side, root] or graph.notes[root].degree > 1 or tried == _ROOTS:
-                continue
-            tried += has_lone or work.permute
-            if has_lone:
-                echelon_in_place(tiles, work.pairs, graph.farthest[root], work.spare)
-                lighten_in_place(tiles, work.pairs, graph, root, work.spare)
-                _add_costs(tiles, work.costs[0])
-            price, column = _cheapest_column(work, graph, side, root)
-            if price < least:
-                least, best = price, (side, column, root)
-                if has_lone:
-                    _copy(work.tiles[1], tiles)
-    if has_lone:
-        _copy(tiles, work.tiles[1])
-        _add_costs(tiles, work.costs[0])
-    return best
 
 
 @helper
@@ -162,7 +50,7 @@ def _drop_qubit(tiles: np.ndarray, costs: np.ndarray, pairs: int, column: int, r
 
 
 @helper
-def _mirror(work: _Work, side: int, qubit: int) -> None:
+def _mirror(work: Work, side: int, qubit: int) -> None:
     """Brings an operator's other side, and the costs, up to date with a qubit of `side`."""
     tiles, costs, far = work.tiles, work.costs, 1 - side
     for column in range(costs.shape[1]):
@@ -175,7 +63,7 @@ def _mirror(work: _Work, side: int, qubit: int) -> None:
 
 @lean_kernel
 def _eliminate_in_place(
-    work: _Work,
+    work: Work,
     graph: Graph | None,
     scratch: Scratch,
     limit: int,
@@ -189,9 +77,9 @@ def _eliminate_in_place(
         remaining += work.live[0, qubit] != 0
     while remaining and sizes[0] + sizes[1] < limit:
         if graph is None:
-            side, column, root = _choose_anywhere(work, graph)
+            side, column, root = choose_anywhere(work, graph)
         else:
-            side, column, root = _choose_on_graph(work, graph)
+            side, column, root = choose_on_graph(work, graph)
         tiles, costs, live = work.tiles[side], work.costs[side], work.live[side]
         if costs[column] > COST[tiles[column, root]]:
             goal, first = Goal(column, root, homes), sizes[side]
@@ -230,7 +118,7 @@ def _eliminate(
         np.zeros(qubits, np.uint8),
     )
     noise, spare = _NOISE if seeds[1] else 0.0, np.zeros(max(tiles.shape), np.int64)
-    work = _Work(both, costs, live, left, pairs, sides, permute, noise, random_state(*seeds), spare)
+    work = Work(both, costs, live, left, pairs, sides, permute, noise, random_state(*seeds), spare)
     found, remaining = Reduction.none(both[0]), qubits
     while remaining:
         stop_if_cancelled()

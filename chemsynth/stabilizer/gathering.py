@@ -166,7 +166,7 @@ def gather_in_place(
     own, root, string, weights = tiles[goal.column], goal.root, scratch.string, scratch.weights
     _weigh(costs, goal.homes, graph, weights)
     _plan(own, root, graph, live, scratch.span)
-    first, fewest, root_letter = 1, 4 * len(own), 0
+    first, fewest, root_letter = 1, 4 * len(own), np.int64(0)
     for halves in range(1, 4):
         _read(own, halves, string)
         gates = _plan(string, root, graph, live, scratch.parents)

@@ -110,7 +110,7 @@ def _list_hosts(
 def _cost(wires: np.ndarray, gates: int, prices: Prices) -> float:
     total, depth = 0, 0
     for wire in range(len(wires)):
-        total, depth = total + wires[wire].due, max(depth, np.int64(wires[wire].due))
+        total, depth = total + wires[wire].due, max(depth, wires[wire].due)
     cost = prices.per_gate * gates + prices.per_level * total
     return cost + prices.per_depth * len(wires) * depth
 
