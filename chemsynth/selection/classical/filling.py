@@ -75,7 +75,7 @@ def _entrants(search: Search, given: Start, request: Request) -> list[Start]:
 
 def _raced(search: Search, entrants: list[Start], budget: int, steps: int) -> list[Draft]:
     """The drafts worth compiling: the best, with either pairing, and a close runner-up."""
-    budgets = [max(share * budget, search.tariff.doubles[2] + 1) for share in _GROWTH]
+    budgets = [max(share * budget, search.tariff.doubles[1]) for share in _GROWTH]
     leaders: list[Draft] = []
     bars = np.full(len(budgets), np.inf)
     for done, start in enumerate(entrants):

@@ -41,8 +41,8 @@ class Tariff(NamedTuple):
 
 
 # Only the ratios matter much, as the real count decides the size of the list.
-ALL_TO_ALL = Tariff((11.0, 5.5, 2.4), 5.0, 0.0)
-SPARSE = Tariff((20.0, 12.0, 6.0), 12.0, 0.0)
+ALL_TO_ALL = Tariff((12.5, 7.5, 2.0), 5.0, 0.0)
+SPARSE = Tariff((16.0, 9.0, 2.0), 6.0, 1.5)
 
 
 class Plan(NamedTuple):
