@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chemsynth.core.gates import two_qubit_count
+from chemsynth.core.gates import is_rotation, two_qubit_count
 from chemsynth.rotations.finishing import finish
 from chemsynth.rotations.ladders import ladder_count
 from chemsynth.rotations.program import Compiled, Skeleton, best
@@ -11,6 +11,10 @@ from chemsynth.uccsd.all_to_all import all_to_all_skeleton
 from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.uccsd.general import bucket_skeleton, ladder_skeleton
 from chemsynth.uccsd.lists.synthesis import listed_skeleton, suits
+
+# The frames can win on a list with more rotations than this for each mode. They get the full effort
+# if with none they come within this factor of the search for lists.
+_DENSE, _HOPE = 25, 1.25
 
 
 def synthesize_uccsd(blueprint: Blueprint) -> Compiled:
@@ -31,13 +35,29 @@ def _skeleton(blueprint: Blueprint) -> Skeleton:
         return ladder_skeleton(blueprint, np.arange(0))
     if blueprint.search.method in ("syndrome", "matching"):
         return bucket_skeleton(blueprint)
-    if blueprint.sequence is not None and suits(blueprint):
-        found = listed_skeleton(blueprint, np.array(blueprint.sequence))
-        if found and not blueprint.search.effort:
-            return found
-        planned = _planned(blueprint.searching(effort=0) if found else blueprint)
-        return best([found, planned], blueprint.search.objective) if found else planned
-    return _planned(blueprint)
+    return _listed_or_planned(blueprint) if suits(blueprint) else _planned(blueprint)
+
+
+def _listed_or_planned(blueprint: Blueprint) -> Skeleton:
+    """The search for lists, beside the frames where they settle the order or stand a chance."""
+    search = blueprint.search
+    if blueprint.sequence is None:
+        planned = _planned(blueprint)
+        listed = listed_skeleton(blueprint, blueprint.sequence_of(planned))
+        return best([planned, listed], search.objective) if listed else planned
+    listed = listed_skeleton(blueprint, np.array(blueprint.sequence))
+    if listed is None:
+        return _planned(blueprint)
+    is_dense = np.count_nonzero(is_rotation(listed.ops[:, 0])) > _DENSE * blueprint.modes
+    if not (is_dense or (search.effort and search.objective == "depth")):
+        return listed
+    planned = _planned(blueprint.searching(effort=0))
+    if (
+        search.effort
+        and planned.price(search.objective)[0] < _HOPE * listed.price(search.objective)[0]
+    ):
+        planned = best([planned, _planned(blueprint)], search.objective)
+    return best([planned, listed], search.objective)
 
 
 def _planned(blueprint: Blueprint) -> Skeleton:

@@ -137,7 +137,8 @@ def plan_uccsd(
         layers=layers,
         symmetries=tuple(map(tuple, symmetries)),
         shortcuts=shortcuts is None or flag("shortcuts", shortcuts),
-        sparse=True,
+        # The frames suit the usual lists, and take a small part of the time.
+        sparse=excitations is not None or search.effort > 1,
     )
 
 

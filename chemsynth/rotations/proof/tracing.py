@@ -8,7 +8,7 @@ import numpy as np
 from chemsynth.core import gates
 from chemsynth.core.bits import pack, popcount
 from chemsynth.core.gates import is_rotation
-from chemsynth.core.jit import lean_kernel
+from chemsynth.core.jit import scalar_kernel
 
 _I, _X, _Z = np.eye(2), np.array([[0, 1], [1, 0]]), np.diag([1, -1])
 _LETTERS = {gates.RX: _X, gates.RY: np.array([[0, -1j], [1j, 0]]), gates.RZ: _Z}
@@ -56,7 +56,7 @@ def _rules() -> np.ndarray:
     return 16 * powers + abs(overlaps).argmax(axis=2)
 
 
-@lean_kernel
+@scalar_kernel
 def _trace(ops: np.ndarray, rules: np.ndarray, terms: Terms, spare: int) -> None:
     """Rows `2w` and `2w + 1` are wire `w`'s X and Z. Four spare rows follow, then the axes."""
     x, z, powers = terms

@@ -1,5 +1,7 @@
 """A beam search that adds one gate a step, from the end of the circuit to its start."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from chemsynth.core.bits import ZERO, bit_mask
@@ -12,6 +14,7 @@ from chemsynth.uccsd.lists.values import (
     GATE_BITS,
     KIND_BITS,
     PARENT_BITS,
+    PATIENCE,
     SCORE_SHIFT,
     WIRE_BITS,
     Values,
@@ -21,7 +24,7 @@ from chemsynth.uccsd.lists.values import (
 )
 
 # Proposals that are carried out and scored exactly, for each state that is kept.
-OVERSAMPLING = 3
+_OVERSAMPLING = 3
 _NO_GATE = 0
 
 
@@ -37,7 +40,7 @@ def _carry_out(
     seen: np.ndarray,
     log: np.ndarray,
 ) -> tuple[int, int]:
-    """Makes a state of each proposal unless it was seen, and moves those to the front.
+    """Makes a state of each proposal that gives a new one, and moves those to the front.
 
     Returns their number, and the rows that the last one wrote to `log`.
     """
@@ -65,6 +68,25 @@ def _carry_out(
     return count, logged
 
 
+@lean_kernel
+def _rank(heads: np.ndarray, envy: float, leaders: np.ndarray, ranks: np.ndarray) -> None:
+    """Writes a number for each state to be sorted by, which ends in the state's index.
+
+    States compete fully only with those that have as many axes left. One that has spent its gates
+    on a better frame thus lives to show it.
+    """
+    least = heads[0].score
+    for state in range(len(ranks)):
+        leaders[heads[state].left] = heads[state].score
+    for state in range(len(ranks)):
+        head = heads[state]
+        leaders[head.left], least = min(leaders[head.left], head.score), min(least, head.score)
+    for state in range(len(ranks)):
+        head = heads[state]
+        head.score -= least + int((leaders[head.left] - least) * (1 - envy))
+        ranks[state] = (head.score - (1 << 40 if head.focus < 0 else 0)) << GATE_BITS | state
+
+
 class Beam:
     """Searches from one frame: `images` has the X and Z words of each qubit's X, then of its Z."""
 
@@ -78,17 +100,22 @@ class Beam:
         self._start = _first_frame(task, images)
         self._log = np.empty((task.items + 1, 3), np.int32)
 
-    def search(self, width: int, most_gates: int) -> np.ndarray | None:
-        """The gates as proposals, latest first, or None if `most_gates` are too few."""
-        wires, room = self._task.wires, int(OVERSAMPLING * width)
+    def search(self, width: int, most_gates: int, known: Sequence[int] = ()) -> np.ndarray | None:
+        """Gates that go on from the `known` ones, latest first; None if it finds no end in time."""
+        wires, room = self._task.wires, _OVERSAMPLING * width
         old, new = Frames.empty(room, self._task), Frames.empty(room, self._task)
         seen = np.zeros(1 << (64 * room).bit_length(), np.uint64)
         pairs, rises = np.zeros(wires, np.uint64), np.zeros((wires, wires, 4, 4), np.int64)
         edges = int(np.bitwise_count(self._reach.neighbours).sum()) // 2
         buffer, parents = np.empty(9 * edges * width, np.int64), np.zeros(1, np.int64)
         self._step(self._start, _NO_GATE, old)
+        for gate in known:
+            self._step(old, gate, new)
+            old, new = new, old
         trail: list[np.ndarray] = []
-        while not len(done := np.flatnonzero(old.heads["focus"][parents] < 0)):
+        leaders, ranks = np.empty(self._task.items + 1, np.int64), np.empty(room, np.int64)
+        focus, next_focus = old.heads["focus"], new.heads["focus"]
+        while focus[parents[0]] >= 0:
             stop_if_cancelled()
             found = buffer[: propose(self._reach, self._values, old, parents, pairs, rises, buffer)]
             if len(found) > 3 * room:
@@ -96,19 +123,21 @@ class Beam:
                 found = found[: 3 * room]
             found.sort()
             count, _ = _carry_out(*self._given, old, parents, found, new, seen, self._log)
-            if not count or len(trail) == most_gates:
+            if (
+                not count
+                or old.heads[parents[0]].stall == PATIENCE
+                or len(known) + len(trail) >= most_gates
+            ):
                 return None
-            scores = new.heads["score"][:count]
-            parents = np.argsort(
-                np.where(new.heads["focus"][:count] < 0, scores - (1 << 60), scores), kind="stable"
-            )[:width]
+            _rank(new.heads, self._values.envy, leaders, ranks[:count])
+            parents = np.sort(ranks[:count])[:width] & (1 << GATE_BITS) - 1
             trail.append(found[parents])
-            old, new = new, old
-        gates, rank = [], int(done[0])
+            old, new, focus, next_focus = new, old, next_focus, focus
+        gates, rank = [], 0
         for proposals in trail[::-1]:
             gates.append(int(proposals[rank]) & (1 << GATE_BITS) - 1)
             rank = int(proposals[rank]) >> GATE_BITS & (1 << PARENT_BITS) - 1
-        return np.array(gates[::-1], np.int64)
+        return np.array([*known, *gates[::-1]], np.int64)
 
     def written(self, gates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rows of gates and rotations, latest first, and each wire's stabilizer's letter."""
@@ -116,7 +145,10 @@ class Beam:
         for gate in (_NO_GATE, *gates.tolist()):
             new = Frames.empty(1, self._task)
             logged = self._step(old, gate, new)
-            parts.append(np.roll(self._log[:logged], 1, axis=0)[gate == _NO_GATE :])
+            parts += [
+                as_ops(self._log[logged - 1 : logged - (gate == _NO_GATE)]).copy(),
+                self._log[: logged - 1].copy(),
+            ]
             old = new
         x, z = (np.bitwise_or.reduce(part[0, : self._task.wires]) for part in (old.x, old.z))
         wires = np.arange(self._task.wires, dtype=np.uint64)
@@ -144,4 +176,5 @@ def _first_frame(task: Task, images: np.ndarray) -> Frames:
         task.rows["reward"].sum(),
         1 << 62,
     )
+    head["left"] = is_axis.sum()
     return frame

@@ -14,22 +14,22 @@ from chemsynth.core.bits import ONE, ZERO, bit_mask, lowest_bit
 from chemsynth.core.gates import put_gate
 from chemsynth.core.jit import Word, helper
 from chemsynth.core.pauli import X, Z
+from chemsynth.core.records import record
 from chemsynth.uccsd.lists.reach import Reach, bulk_of
 
 AXIS, FREEDOM, STABILIZER, IMAGE = range(4)
-# Items come into view this many at a time, as that takes a pass over all the stabilizers.
-REFILL = 12
+# The items in view. More take time in proportion. They come this many at a time, as that takes a
+# pass over all the stabilizers, and in whole steps of up to 16.
+_WINDOW, _REFILL = 96, 12
+MOST_ROWS = _WINDOW + 16
 
 # What is fixed about a row. `step` is the place of an item's excitation in time, or that of the
 # first one to disturb a stabilizer. `reward` is what finishing it is worth.
-ROW = np.dtype(
-    [("x", "u8"), ("z", "u8"), *((name, "i8") for name in ("role", "step", "scale", "reward"))]
-)
-# `loaded` items have come into view. `stall` counts the gates since a row was last finished.
+ROW = record(x=np.uint64, z=np.uint64, role=int, step=int, scale=int, reward=int)
+# `loaded` items have come into view, and `left` axes are to be done, for the rewards `owed`. `open`
+# is the least that was ever to be done, and `stall` counts the gates since it fell.
 # `focus` is the row that is nearest to being finished, and `score` is less for a better state.
-HEAD = np.dtype(
-    [(name, "i8") for name in ("rows", "loaded", "owed", "open", "stall", "focus", "score")]
-)
+HEAD = record(rows=int, loaded=int, left=int, owed=int, open=int, stall=int, focus=int, score=int)
 
 
 class Task(NamedTuple):
@@ -39,7 +39,6 @@ class Task(NamedTuple):
     before: np.ndarray
     items: int
     wires: int
-    window: int
 
 
 class Frames(NamedTuple):
@@ -60,7 +59,7 @@ class Frames(NamedTuple):
 
     @classmethod
     def empty(cls, states: int, task: Task) -> "Frames":
-        shape = states, 3 * task.wires + task.window + 16
+        shape = states, 3 * task.wires + MOST_ROWS
         return cls(
             np.zeros(states, HEAD),
             *(np.empty(shape, np.uint64) for _ in range(2)),
@@ -196,6 +195,7 @@ def _rotate(task: Task, frames: Frames, state: int, log: np.ndarray, logged: int
             begun, letter = task.rows[name].step, X * (x > 0) + Z * (z > 0)
             logged = put_gate(log, logged, letter, lowest_bit(support), begun)
             frames.pending[state, name >> 6] ^= bit_mask(name)
+            head.left -= 1
             head.owed -= task.rows[name].reward
             # A later step that this axis has overtaken must go on commuting with it.
             for later in range(start, kept):
@@ -216,7 +216,7 @@ def _load(task: Task, frames: Frames, state: int) -> None:
     """Brings whole steps into view while there is room; drops the images after the last."""
     x, z, head, wires = frames.x[state], frames.z[state], frames.heads[state], task.wires
     while head.loaded < task.items and (
-        head.rows < 3 * wires + task.window
+        head.rows < 3 * wires + _WINDOW
         or task.rows[head.loaded].step == task.rows[head.loaded - 1].step
     ):
         item, new_x, new_z = task.rows[head.loaded], ZERO, ZERO
@@ -252,7 +252,7 @@ def settle(
             continue
         then = _latest_step(task, frames, state)
         logged = _rotate(task, frames, state, log, logged)
-        if head.loaded < task.items and head.rows < 3 * task.wires + task.window - REFILL:
+        if head.loaded < task.items and head.rows < 3 * task.wires + _WINDOW - _REFILL:
             _load(task, frames, state)
             changed = ~ZERO
         now = _latest_step(task, frames, state)

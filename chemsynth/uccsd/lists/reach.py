@@ -8,25 +8,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
-from chemsynth.core.bits import ONE, lowest_bit, popcount
+from chemsynth.core.bits import ONE, highest_bit, lowest_bit, popcount
 from chemsynth.core.device import Device
 from chemsynth.core.jit import Word, helper
 from chemsynth.uccsd.lists.needs import MODE_BITS
-
-
-@intrinsic
-def highest_bit(context, word):
-    def generate(target, builder, _, args):
-        return builder.sub(
-            target.get_constant(types.int64, 63),
-            builder.ctlz(args[0], target.get_constant(types.boolean, False)),
-        )
-
-    return types.int64(types.uint64), generate
-
 
 COMPLETE, LINE, GRAPH = range(3)
 # Other graphs than those two have a table with a byte for each set of wires.

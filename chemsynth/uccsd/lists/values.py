@@ -7,11 +7,17 @@ import numpy as np
 from chemsynth.core.bits import ONE, ZERO, bit_mask, lowest_bit, popcount
 from chemsynth.core.jit import Word, helper, lean_kernel
 from chemsynth.core.random import scramble
-from chemsynth.uccsd.lists.frames import Frames, Task, first_item, letter_at
+from chemsynth.uccsd.lists.frames import FREEDOM, Frames, Task, first_item, letter_at
 from chemsynth.uccsd.lists.reach import COMPLETE, Reach, size_of
 
 # A row's grade is how many axes it waits for, up to this, plus this many for each role before its.
 GRADES = 128
+# An axis that was to wait for none is held if it has since taken a factor that makes it wait.
+READY, HELD = 0, GRADES
+# The scale of a row that counts fully.
+WHOLE = 256
+# A search gives up after this many gates in a row that finish nothing, more than any row can need.
+PATIENCE = 160
 # A proposal is one number: its score, then its parent, its two wires and its kind of gate.
 WIRE_BITS, KIND_BITS, PARENT_BITS = 6, 4, 14
 GATE_BITS = 2 * WIRE_BITS + KIND_BITS
@@ -19,22 +25,24 @@ SCORE_SHIFT = GATE_BITS + PARENT_BITS
 
 
 class Values(NamedTuple):
-    """A row adds its scale times `by_size[grade, size]` to the score.
+    """A row adds its scale times `by_size[grade, size]` and `by_letter[grade]` a letter.
 
     Attributes:
-        by_lead: Scales an item by its place in view, in 256ths.
+        by_lead: Scales an item by its place in view, in parts of `WHOLE`.
         by_stall: The price of each gate that the focus still needs, by the state's stall.
         by_depth: The price of each layer of each wire; `deepest` is that of the deepest wire.
         slack: Gates are tried on the ready rows that are at most this much larger than the focus.
+        envy: The share by which a state is ranked behind better ones with other axes left.
     """
 
     by_size: np.ndarray
+    by_letter: np.ndarray
     by_lead: np.ndarray
     by_stall: np.ndarray
     by_depth: int
     deepest: int
     slack: int
-    near: int
+    envy: float
 
 
 @helper
@@ -46,9 +54,19 @@ def regrade(task: Task, values: Values, frames: Frames, state: int) -> None:
         name, waits = frames.names[state, row], 0
         for word in range(first_word, min(len(pending), (name >> 6) + 1)):
             waits += popcount(task.before[name, word] & pending[word])
-        frames.grades[state, row] = GRADES * task.rows[name].role + min(waits, GRADES - 1)
-        lead = values.by_lead[row - start] if row >= start else 256
-        frames.scales[state, row] = (task.rows[name].scale * lead + 255) >> 8
+        role = task.rows[name].role
+        frames.grades[state, row] = GRADES * role + min(waits + (role == FREEDOM), GRADES - 1)
+        lead = values.by_lead[row - start] if row >= start else WHOLE
+        frames.scales[state, row] = (task.rows[name].scale * lead + WHOLE - 1) // WHOLE
+
+
+@helper
+def _is_held(task: Task, frames: Frames, state: int, row: int) -> bool:
+    x, z, clashes = frames.x[state], frames.z[state], 0
+    for later in range(first_item(task, frames, state), row):
+        is_axis = frames.scales[state, later] > 0
+        clashes |= popcount((x[row] & z[later]) ^ (z[row] & x[later])) & is_axis
+    return clashes > 0
 
 
 @helper
@@ -57,9 +75,12 @@ def appraise(task: Task, reach: Reach, values: Values, frames: Frames, state: in
     head, score, mark = frames.heads[state], 0, ZERO
     is_closing, nearest, unfinished = head.rows == task.wires, 1 << 30, 0
     for row in range(head.rows):
+        if frames.grades[state, row] & ~HELD == READY:
+            frames.grades[state, row] = HELD * _is_held(task, frames, state, row)
         support = frames.x[state, row] | frames.z[state, row]
         size, grade = size_of(reach, support), frames.grades[state, row]
-        score += frames.scales[state, row] * np.int64(values.by_size[grade, size])
+        value = values.by_size[grade, size] + values.by_letter[grade] * popcount(support)
+        score += frames.scales[state, row] * value
         mark = mark * np.uint64(0x9E3779B97F4A7C15) + support
         if (grade == 0 or is_closing) and size > 1:
             unfinished += 1
@@ -68,7 +89,7 @@ def appraise(task: Task, reach: Reach, values: Values, frames: Frames, state: in
     if not unfinished:
         head.focus, nearest = -1, 1
     left = head.owed + (unfinished if is_closing else task.wires)
-    head.stall = 0 if left < head.open else min(head.stall + 1, len(values.by_stall) - 1)
+    head.stall = 0 if left < head.open else min(head.stall + 1, PATIENCE)
     head.open, deepest = min(left, head.open), 0
     for wire in range(task.wires):
         score += values.by_depth * frames.depths[state, wire]
@@ -89,7 +110,7 @@ def _mark_pairs(
         pairs[wire] = ZERO
     for row in range(head.rows):
         support, grade = x[row] | z[row], frames.grades[state, row]
-        if grade % (2 * GRADES) > values.near or not 1 < size_of(reach, support) <= largest:
+        if grade % (2 * GRADES) > 0 or not 1 < size_of(reach, support) <= largest:
             continue
         rest = support
         while rest:
@@ -120,12 +141,15 @@ def _tally(
         x, z, scale = frames.x[state, row], frames.z[state, row], frames.scales[state, row]
         support, by_size = x | z, values.by_size[frames.grades[state, row]]
         rest, size = support & wires if scale else ZERO, size_of(reach, support)
+        each = scale * values.by_letter[frames.grades[state, row]]
         urge = values.by_stall[head.stall] if row == head.focus else 0
         while rest:
             a, rest = lowest_bit(rest), rest & (rest - ONE)
             letter, others = letter_at(x, z, a), pairs[a]
             smaller = size_of(reach, support ^ bit_mask(a))
-            loss = scale * np.int64(by_size[smaller] - by_size[size]) + urge * (smaller - size)
+            loss = (
+                scale * np.int64(by_size[smaller] - by_size[size]) + urge * (smaller - size) - each
+            )
             gain = 0
             if reach.shape == COMPLETE:
                 gain, others = (
@@ -141,7 +165,7 @@ def _tally(
                 else:
                     larger = size_of(reach, support | bit_mask(b))
                     rise = scale * np.int64(by_size[larger] - by_size[size])
-                    rises[a, b, letter, 0] += rise + urge * (larger - size)
+                    rises[a, b, letter, 0] += rise + each + urge * (larger - size)
 
 
 @helper
