@@ -21,8 +21,8 @@ _UNSEEN = 1e-4
 _CANDIDATES, _PROBES = 64, 2
 # A group with less of all groups' change takes the others' slope, and saves its probes' circuits.
 _LEAST_CHANGE = 0.005
-# A second probe must matter this much, beside the first.
-_LEAST_IMPORTANCE = 0.1
+# A group's second probe must stand for this much of it.
+_LEAST_IMPORTANCE = 0.02
 
 
 class Probe(NamedTuple):
@@ -62,7 +62,7 @@ def calibration(scheme: Scheme, weights: np.ndarray) -> Calibration:
         if own.sum() <= _LEAST_CHANGE * importance.sum():
             continue
         best = np.argsort(-own, kind="stable")[:_PROBES]
-        best = best[own[best] > _LEAST_IMPORTANCE * own.max(initial=0)]
+        best = best[: max(1, np.count_nonzero(own[best] > _LEAST_IMPORTANCE * importance.sum()))]
         for candidate in best.tolist():
             point = places.setdefault(candidate, len(places) + 1)
             probes.append(Probe(point, group, levers[candidate], own.sum() / own[best].sum()))

@@ -17,9 +17,8 @@ from chemsynth.estimation.covering import covering_sets
 from chemsynth.estimation.families import Families
 from chemsynth.estimation.splitting import Offer, Split, best_split
 
-# More rounds need fewer shots, in more time; large Hamiltonians get fewer, down to none.
-_ROUNDS = 12
-_TERMS_FOR_ALL_ROUNDS = 4000
+# Rounds by the number of terms. More need fewer shots, in more time.
+_ROUNDS = {100: 12, 200: 28, 700: 20, 1000: 12, 4000: 12, 9000: 5, 30_000: 2, 60_000: 0}
 # The groups that a round grows, and the best of them that it adds, for each 40 that it has.
 _GROWN, _ADDED = 6, 2
 _LEAST_WORTH = 1.05
@@ -30,7 +29,7 @@ _CIRCUIT_EXPONENT = 0.5
 # A family may be broken up if its terms, one by one, deviate by at most this much of the total.
 # That takes fewer groups, and more shots.
 _FIRST_LIGHT, _LIGHT = 0.03, (0.03, 0.5)
-_RECOLOURINGS = 14
+_RECOLOURINGS, _TERMS_FOR_ALL_RECOLOURINGS = 14, 4000
 _SPLIT_ROUNDS = 2
 
 
@@ -49,7 +48,7 @@ def overlapping_groups(
     """Groups that hold every term at least once. `offer` adds what their circuits will cost."""
     searcher = _Searcher(families, offer, np.random.default_rng(search.seed))
     terms = len(families.operator.coefficients)
-    rounds = int(_ROUNDS * search.effort * min(1, _TERMS_FOR_ALL_ROUNDS / terms))
+    rounds = int(search.effort * np.interp(terms, list(_ROUNDS), list(_ROUNDS.values())))
     best = searcher.first()
     for done in range(rounds):
         progress.report("Grouping terms", done, rounds)
@@ -101,7 +100,7 @@ class _Searcher:
             if len(terms := family[lacking[family]]):
                 is_light = np.linalg.norm(self._wanted[terms]) < light
                 bundles += list(terms[:, None]) if is_light else [terms]
-        rounds = int(_RECOLOURINGS * min(1, _TERMS_FOR_ALL_ROUNDS / max(lacking.sum(), 1)))
+        rounds = int(_RECOLOURINGS * min(1, _TERMS_FOR_ALL_RECOLOURINGS / max(lacking.sum(), 1)))
         sets = covering_sets(self._families.operator.table, bundles, rounds, self._rng)
         return [self._grown(terms, prices) for terms in sets]
 
