@@ -20,9 +20,10 @@ _UNSEEN = 1e-4
 # The weights furthest from the anchor that may be probed, and the most that one group probes.
 _CANDIDATES, _PROBES = 64, 2
 # A group with less of all groups' change takes the others' slope, and saves its probes' circuits.
-_LEAST_CHANGE = 0.005
+# The diagonal part has its terms' own dampings, and needs probes less than the other.
+_LEAST_CHANGE = (0.1, 0.005)
 # A group's second probe must stand for this much of it.
-_LEAST_IMPORTANCE = 0.02
+_LEAST_IMPORTANCE = 0.001
 
 
 class Probe(NamedTuple):
@@ -54,12 +55,13 @@ def calibration(scheme: Scheme, weights: np.ndarray) -> Calibration:
     ]
     levers = np.column_stack([1 - np.cos(offsets), abs(np.sin(offsets))])[candidates]
     means = _part_means(scheme, [anchor, *turned])
-    importance = (abs(means[1:] - means[0]) * levers[:, None]).sum(axis=2)
+    changes = abs(means[1:] - means[0]) * levers[:, None]
+    importance = changes.sum(axis=2)
 
     places: dict[int, int] = {}
     probes = []
     for group, own in enumerate(importance.T):
-        if own.sum() <= _LEAST_CHANGE * importance.sum():
+        if (changes[:, group].sum(axis=0) <= np.multiply(_LEAST_CHANGE, changes.sum())).all():
             continue
         best = np.argsort(-own, kind="stable")[:_PROBES]
         best = best[: max(1, np.count_nonzero(own[best] > _LEAST_IMPORTANCE * importance.sum()))]

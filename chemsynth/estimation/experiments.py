@@ -52,6 +52,9 @@ class Experiment:
     def shares(self, shots: int) -> np.ndarray:
         return apportioned(shots, self.fractions, self.least)
 
+    def tally(self, group: int) -> Tally:
+        return Tally(self.scheme.groups[group], self.scheme.groups[group].parts)
+
     def reading(self, tallies: Sequence[Tally]) -> Reading:
         return plain_reading(self.scheme, tallies)
 

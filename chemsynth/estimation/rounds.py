@@ -55,7 +55,7 @@ def sampled(
     from chemsynth.adapters.sampling import Job
 
     scheme, circuits = experiment.scheme, experiment.circuits
-    tallies = tallies or [Tally(scheme.groups[group]) for _, group in circuits]
+    tallies = tallies or [experiment.tally(group) for _, group in circuits]
     jobs = [Job(*circuit, shots) for circuit, shots in zip(circuits, shares.tolist(), strict=True)]
     progress.report("Sampling", 0, len(jobs))
     sampler = checked_sampler(scheme, backend.labels)

@@ -42,10 +42,13 @@ class Group:
     survival: float
 
     @cached_property
+    def diagonal(self) -> np.ndarray:
+        return ~self.terms.table.bits()[0].any(axis=1)
+
+    @cached_property
     def parts(self) -> np.ndarray:
         """The coefficients in two columns: those of the diagonal terms, and of the others."""
-        flipping = self.terms.table.bits()[0].any(axis=1)
-        return self.terms.coefficients[:, None] * np.column_stack([~flipping, flipping])
+        return self.terms.coefficients[:, None] * np.column_stack([self.diagonal, ~self.diagonal])
 
     def part_variances(self, state: SparseState) -> np.ndarray:
         ideal = np.array([state.variance(*self.terms.table.bits(), part) for part in self.parts.T])

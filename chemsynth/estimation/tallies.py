@@ -1,6 +1,5 @@
 """What is kept of a circuit's shots: a few sums, however many shots there are."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,11 @@ from chemsynth.estimation.states import keys_of
 _CHUNK = 2**15
 
 
-@dataclass
 class Moments:
-    """Of a group's two parts: its diagonal terms, and its others."""
+    """Of several values that each shot has."""
 
-    count: int = 0
-    mean: np.ndarray = field(default_factory=lambda: np.zeros(2))
-    scatter: np.ndarray = field(default_factory=lambda: np.zeros((2, 2)))
+    def __init__(self, values: int) -> None:
+        self.count, self.mean, self.scatter = 0, np.zeros(values), np.zeros((values, values))
 
     def add(self, values: np.ndarray, repeats: np.ndarray) -> None:
         """Chan's update, which loses no digits where the mean is far larger than the spread."""
@@ -36,11 +33,14 @@ class Moments:
 
 
 class Tally:
-    """The moments of `every` shot of one circuit, and of the `sound` ones that pass its checks."""
+    """The moments of `every` shot of one circuit, and of the `sound` ones that pass its checks.
 
-    def __init__(self, group: Group) -> None:
-        self._group, self.every, self.sound = group, Moments(), Moments()
-        self.tapes = 0
+    Each of `columns` weighs the group's terms, and gives one value.
+    """
+
+    def __init__(self, group: Group, columns: np.ndarray) -> None:
+        self._group, self.columns, self.tapes = group, columns, 0
+        self.every, self.sound = Moments(columns.shape[1]), Moments(columns.shape[1])
 
     @property
     def selected(self) -> Moments:
@@ -52,7 +52,7 @@ class Tally:
         for start in range(0, len(samples), _CHUNK):
             chunk = samples[start : start + _CHUNK].astype(np.uint8)
             _, first, repeats = np.unique(keys_of(chunk), return_index=True, return_counts=True)
-            values = outcomes(self._group.reads, chunk[first]) @ self._group.parts
+            values = outcomes(self._group.reads, chunk[first]) @ self.columns
             passed = (outcomes(self._group.checks, chunk[first]) > 0).all(axis=1)
             self.every.add(values, repeats)
             self.sound.add(values, repeats * passed)

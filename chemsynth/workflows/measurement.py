@@ -66,7 +66,7 @@ class MeasurementPlan:
             raise InputError(
                 f"There are {len(results)} results for {len(self)} groups. Give one for each tape."
             )
-        tallies = [Tally(group) for group in self._scheme.groups]
+        tallies = [Tally(group, group.parts) for group in self._scheme.groups]
         for index, (tally, result) in enumerate(zip(tallies, results, strict=True)):
             tally.add(checked_samples(result, index, len(self._ansatz.wires)))
         reading = plain_reading(self._scheme, tallies)
