@@ -6,7 +6,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from numbers import Integral
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -56,7 +56,8 @@ def _strings(operator: Any) -> Iterator[tuple[Iterable[tuple[Any, str]], Any]]:
 def _table(name: str, strings: list[Any]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     wires = {wire for word, _ in strings for wire, _ in word}
     for wire in wires:
-        if not isinstance(wire, Integral) or int(wire) < 0:
+        # PennyLane's Bravyi-Kitaev mapping writes some of its wires as floats.
+        if not isinstance(wire, Real) or not float(wire).is_integer() or wire < 0:
             raise InputError(
                 f"The {name} has the wire {wire!r}, and only numbers from 0 tell the modes' order. "
                 "Renumber the wires with pennylane.map_wires."
@@ -65,11 +66,16 @@ def _table(name: str, strings: list[Any]) -> tuple[np.ndarray, np.ndarray, np.nd
         raise InputError(f"The {name} acts on no qubits. Give a Hamiltonian with terms.")
     modes = 2 * (int(max(wires)) // 2 + 1)
     check_size(modes)
+    if idle := set(range(int(max(wires)))) - wires:
+        raise InputError(
+            f"The {name} leaves out wire {min(idle)}, which would be an orbital with no energy. "
+            "Number its wires from 0, without gaps."
+        )
     require_room_for_integrals(modes // 2)
     x, z = np.zeros((2, len(strings), modes), np.uint8)
     for row, (word, _) in enumerate(strings):
         for wire, letter in word:
-            x[row, wire], z[row, wire] = letter in "XY", letter in "YZ"
+            x[row, int(wire)], z[row, int(wire)] = letter in "XY", letter in "YZ"
     return x, z, np.array([coefficient(value) for _, value in strings])
 
 

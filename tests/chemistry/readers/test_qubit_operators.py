@@ -38,6 +38,14 @@ def test_pennylanes_hamiltonians(mapping):
             cs.load(pair[0], electrons=2)
 
 
+def test_pennylanes_bravyi_kitaev_beyond_four_qubits():
+    """There, some of its wires are floats."""
+    operator = random_operator(6, 6, terms=20)
+    encoded = qp.bravyi_kitaev(qp.from_openfermion(operator), 6, ps=True)
+    problem = cs.load(encoded, electrons=2, encoding="bk")
+    assert qubit_operator(problem) == openfermion.jordan_wigner(operator)
+
+
 def test_pennylanes_fermionic_hamiltonian():
     make = qp.qchem.fermionic_hamiltonian(H2)
     assert energies(cs.load(make(), electrons=2)) == pytest.approx(H2_ENERGIES, abs=1e-7)
@@ -49,6 +57,8 @@ def test_pennylanes_fermionic_hamiltonian():
     ("source", "options", "message"),
     [
         (qp.Z("a") + qp.Z(0), {}, "wire 'a'"),
+        (qp.Z(2) + qp.Z(3), {}, "leaves out wire 0"),
+        (qp.Z(0) + qp.Z(1.5), {}, "wire 1.5"),
         (qp.Hermitian(np.eye(2), 0), {}, "no sum of Pauli strings"),
         (qp.Z(0) @ qp.Z(1) @ qp.Z(2) + qp.Z(3) @ qp.X(0), {}, "more than two-body.*untapered"),
         (1j * qp.Z(0), {}, "not Hermitian"),
