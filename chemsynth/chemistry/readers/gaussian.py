@@ -60,7 +60,8 @@ def read_gaussian(path: Path, lines: list[str]) -> Molecule:
         raise line_error(path, index, line, "no atoms follow. Give them on the next lines.")
     atoms, variables = split_variables(path, [(k, _plain_atom(row)) for k, row in rows])
     if any(word.lstrip("-+")[:1].isalpha() for _, row in atoms for word in words_of(row)[1:]):
-        later = itertools.takewhile(_holds_variables, parts[place + 1 :])
+        used = {word.lstrip("-+").lower() for _, row in atoms for word in words_of(row)[1:]}
+        later = itertools.takewhile(lambda part: _holds_variables(part, used), parts[place + 1 :])
         variables |= split_variables(path, [(0, "Variables:"), *itertools.chain(*later)])[1]
     if ignored := _OTHER_HAMILTONIAN.search(route):
         caution(f"{ignored[0]} in the route of {path} is ignored. For it, load a PySCF mean field.")
@@ -84,9 +85,9 @@ def _plain_atom(line: str) -> str:
     return re.sub(r"(?i)^(\s*[a-z]+[0-9]*)-(?!bq\b)[^\s,]*", r"\1", line)
 
 
-def _holds_variables(section: Lines) -> bool:
-    first = section[0][1].lstrip()
-    return first[:1].isalpha() and ("=" in first or len(words_of(first)) <= 2)
+def _holds_variables(section: Lines, used: set[str]) -> bool:
+    first, words = section[0][1].lstrip(), words_of(section[0][1])
+    return first[:1].isalpha() and ("=" in first or len(words) <= 2 or words[0].lower() in used)
 
 
 def _unit(path: Path, route: str) -> str:

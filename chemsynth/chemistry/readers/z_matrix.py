@@ -32,7 +32,7 @@ def words_of(line: str) -> list[str]:
 
 def is_z_matrix(lines: list[str]) -> bool:
     """A lone atom, and then an atom with its distance to it, after any charge and multiplicity."""
-    rows = [words for line in lines[:100] if (words := words_of(line))]
+    rows = [words for line in lines[:100] if (words := words_of(line)) and not _is_setting(line)]
     rows = rows[1:3] if rows and charge_and_spin(" ".join(rows[0])) else rows[:2]
     if [len(row) for row in rows] != [1, 3] or number(rows[1][1]) not in (1, None):
         return False
@@ -55,20 +55,19 @@ def charge_and_spin(line: str) -> tuple[int, int] | None:
 
 
 def split_variables(where: object, lines: Lines) -> tuple[Lines, dict[str, float]]:
-    """The lines of atoms, and the values of the `name = value` lines after them."""
+    """The lines of atoms, and the values of the `name = value` lines before or after them."""
     atoms: list[tuple[int, str]] = []
     variables, is_past_atoms = {}, False
     for index, line in lines:
         words = words_of(line)
         if _HEADING.fullmatch(line):
             is_past_atoms = True
-        elif (
-            is_past_atoms
-            or "=" in re.sub(r"\(.*\)|[#!].*", "", line)
-            or (atoms and len(words) == 2)
-        ):
-            is_past_atoms = True
+        elif is_past_atoms or _is_setting(line) or (atoms and len(words) == 2):
+            is_past_atoms = bool(atoms) or is_past_atoms
             value = number(words[1]) if len(words) == 2 else None
+            if len(words) > 3 and number(words[1]) is not None:
+                cause = "a problem is one geometry. Give one value, or use `chemsynth scan`."
+                raise line_error(where, index, line, cause)
             if value is None or words[0].lower() in variables:
                 cause = "expected a new variable and one number, as in r = 0.96. Correct it."
                 raise line_error(where, index, line, cause)
@@ -76,6 +75,10 @@ def split_variables(where: object, lines: Lines) -> tuple[Lines, dict[str, float
         else:
             atoms.append((index, line))
     return atoms, variables
+
+
+def _is_setting(line: str) -> bool:
+    return "=" in re.sub(r"\(.*\)|[#!].*", "", line)
 
 
 def placed(

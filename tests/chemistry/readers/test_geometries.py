@@ -127,6 +127,13 @@ def test_z_matrices_equal_pyscfs_with_their_handedness(read, seed):
     assert np.linalg.det(ours[1:4]) == pytest.approx(np.linalg.det(theirs[1:4]))
 
 
+def test_variables_may_come_first_and_hold_one_value(read):
+    (molecule,) = read("txt", text="r = 0.96\nO\nH 1 r\nH 1 r 2 a\na = 90")
+    assert molecule.distances()[1, 2] == pytest.approx(0.96 * 2**0.5)
+    with pytest.raises(cs.InputError, match=r"line 9.*chemsynth scan"):
+        read("gjf", text="# hf scan\n\ntitle\n\n0 1\nH\nH 1 R\n\nR 0.7 5 0.1\n")
+
+
 def test_gaussian_input_with_a_z_matrix_dummies_and_ghosts(read):
     text = (
         "# b3lyp/6-31g(d,p) units=au\n iop(3/33=1)\n\ntitle\n\n-1 1\nO1(Iso=18)\nX O1 1.\n"
