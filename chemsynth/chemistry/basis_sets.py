@@ -13,6 +13,7 @@ import scipy.linalg
 from pyscf import gto
 
 from chemsynth.chemistry.molecule import GHOST, element
+from chemsynth.core.cautions import caution
 from chemsynth.core.errors import InputError
 
 DEFAULT_BASIS = "sto-3g"
@@ -28,9 +29,11 @@ _POTENTIALS = (
     (r"qavgvszps", "ecpqvszp"),
 )
 # These replace even hydrogen's nucleus, so no element is right without its potential.
-_ALWAYS_VALENCE = re.compile(r"ccecp|bfd|.*gth|.*zpp")
+_ALWAYS_VALENCE = re.compile(r"ccecp|bfd|.*gth|(?!.*def2).*zpp")
 # The share of a bare nucleus's 1s energy that a basis must reach to count as holding the core.
 _HOLDS_CORE = 0.8
+# Only an all-electron basis has an exponent this many times the square of the nuclear charge.
+_TIGHT = 100
 _NOT_FOUND = (RuntimeError, KeyError, OSError, ValueError, TypeError, AssertionError, IndexError)
 
 
@@ -85,16 +88,26 @@ def potential(name: str, symbol: str) -> Any:
 
 
 def missing_potential(mole: Any, names: Mapping[str, object]) -> str | None:
-    """The fault, if an atom has all its electrons in a basis that was made for fewer."""
+    """The fault, if an atom has all its electrons in a basis that was made for fewer.
+
+    A basis that has functions for the core, contracted for relativity, gets a warning instead.
+    """
     for label, atom in {mole.atom_symbol(k): k for k in range(mole.natm)}.items():
         symbol = mole.atom_pure_symbol(atom)
         if not mole.atom_charge(atom) or {label, symbol} & {*mole._ecp, *mole._pseudo}:
             continue
         name = names.get(label, names.get(symbol, names.get("default")))
         by_name = isinstance(name, str) and _ALWAYS_VALENCE.match(_family(name))
-        if (by_name and "def2" not in str(name).lower()) or not _holds_core(mole, atom):
-            which = f"The basis {name!r}" if isinstance(name, str) else "The basis"
+        if not by_name and _holds_core(mole, atom):
+            continue
+        which = f"The basis {name!r}" if isinstance(name, str) else "The basis"
+        tightest = max(mole.bas_exp(shell).max() for shell in mole.atom_shell_ids(atom))
+        if by_name or tightest < _TIGHT * mole.atom_charge(atom) ** 2:
             return f"{which} cannot hold the core of {symbol}, and has no core potential with it."
+        caution(
+            f"{which} is contracted for a relativistic core of {symbol}, and this Hamiltonian has "
+            "no relativity. Load a PySCF mean field with .x2c(), or choose a def2 basis."
+        )
     return None
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from chemsynth.chemistry.active_space import Choice
-from chemsynth.chemistry.integrals import Integrals
+from chemsynth.chemistry.integrals import Integrals, reference_filling
 from chemsynth.chemistry.orbitals import Orbitals, StoredOrbitals
 from chemsynth.chemistry.outlook import (
     Window,
@@ -21,6 +21,8 @@ from chemsynth.core.cautions import caution
 
 # A smaller difference, in hartree, may come from the window, or be that of separated fragments.
 _CLEARLY_LOWER = 5e-3
+# An approximate solver may miss its state's energy by this much, in hartree.
+_SAME_STATE = 1e-3
 # One broken bond leaves the reference half of the state, and UCCSD is exact for that.
 _LEAST_WEIGHT = 1 / 3
 # The gap, in hartree, below which the last inner shell may as well be a valence orbital.
@@ -65,6 +67,19 @@ def review(name: str, orbitals: Orbitals, remedy: str, *, spin_is_stated: bool) 
             "use adapt (--accuracy) or layers=2 (--layers 2) to come closer."
             + f" {GIVEN}"
             * (remedy == GIVEN and reached.weight < _LEAST_WEIGHT / 10)
+        )
+
+
+def review_state(name: str, orbitals: StoredOrbitals, energy: float) -> None:
+    """`energy` is of the state that the source computed, which may be an excited one."""
+    known = orbitals.stored.take(orbitals.order).energy(reference_filling(orbitals.space))
+    if shape := small_shape(orbitals):
+        known = min(known, outlook(window(orbitals, shape)).energy)
+    if known < energy - _SAME_STATE:
+        caution(
+            f"The state that {name!r} was solved for, at {energy:.6f} hartree, is not the lowest "
+            f"in its orbitals: one lies at {known:.6f} or below. VQE and exact_energy() give the "
+            "lowest. For that, solve for the ground state, as its orbitals are better."
         )
 
 

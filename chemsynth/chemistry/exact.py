@@ -31,15 +31,11 @@ _RESIDUAL = 1e-6
 _LEAST_GAP = 0.1
 
 
-def determinant_count(space: OrbitalSpace) -> int:
-    return math.comb(space.orbitals, space.alpha) * math.comb(space.orbitals, space.beta)
-
-
 def lowest_energy(
     integrals: Integrals, space: OrbitalSpace, symmetries: np.ndarray | None = None
 ) -> float:
     """With `symmetries`, in block order, only states with the reference state's parities count."""
-    count = determinant_count(space)
+    count = math.comb(space.orbitals, space.alpha) * math.comb(space.orbitals, space.beta)
     what = f"FCI over {count:,} determinants"
     require_memory(count * 8 * (2 * _SUBSPACE + 8), what, SHRINK)
     if count == 1:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from pyscf import gto, scf
+from pyscf import gto
 
 from chemsynth.chemistry import hartree_fock
 from chemsynth.chemistry.molecule import BOHR, covalent_radii
@@ -37,7 +37,7 @@ def followed(like: Any) -> Any:
     with suppress(InputError):
         last = hartree_fock.first_solution(moles[0], "")
         orthogonal, filling = hartree_fock.overlap_root(last) @ last.mo_coeff, last.mo_occ
-        for stop in [*(scf.RHF(mole).set(chkfile=None) for mole in moles[1:]), like]:
+        for stop in [*map(hartree_fock.new_solver, moles[1:]), like]:
             root = hartree_fock.overlap_root(stop)
             if last := hartree_fock.nearest(stop, np.linalg.solve(root, orthogonal), filling):
                 orthogonal, filling = root @ last.mo_coeff, last.mo_occ

@@ -43,13 +43,18 @@ def guesses() -> list[str]:
     return ["1e"] if Path("ano").is_file() else ["minao", "huckel", "1e"]
 
 
+def new_solver(mole: Any) -> Any:
+    """PySCF looks for `gcp`, and would import all of its modules if it were not there."""
+    return scf.RHF(mole).set(chkfile=None, gcp=False)
+
+
 def first_solution(mole: Any, name: str) -> Any:
     """With point-group symmetry where that works, and open-shell where the spin asks for it."""
     for symmetric in (True, False):
         for guess in guesses():
             # PySCF raises these, or finds too high a group, for some nearly symmetric shapes.
             with suppress(PointGroupSymmetryError, IndexError):
-                mean_field = scf.RHF(with_symmetry(mole, symmetric)).set(chkfile=None)
+                mean_field = new_solver(with_symmetry(mole, symmetric))
                 if symmetric and not is_symmetric(mean_field.mol):
                     continue
                 if solved := _converged(mean_field.set(init_guess=guess, **_TIGHT), _MAX_CYCLES):
@@ -113,9 +118,9 @@ def polished(mean_field: Any) -> Any:
 
 
 def without_symmetry(mean_field: Any) -> Any:
-    plain = scf.RHF(with_symmetry(mean_field.mol, False))
+    plain = new_solver(with_symmetry(mean_field.mol, False))
     kept = {key: getattr(mean_field, key) for key in ("_eri", "mo_occ", "e_tot", "converged")}
-    return plain.set(chkfile=None, mo_coeff=np.asarray(mean_field.mo_coeff), **kept)
+    return plain.set(mo_coeff=np.asarray(mean_field.mo_coeff), **kept)
 
 
 def below(mean_field: Any) -> Any:

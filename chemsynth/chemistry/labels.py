@@ -8,6 +8,8 @@ import numpy as np
 
 # What a geometry that was rounded leaves of an integral that symmetry forbids, in hartree.
 TRACE = 2e-4
+# The full groups would force equal filling of degenerate orbitals.
+ABELIAN_SUBGROUPS = {"Dooh": "D2h", "Coov": "C2v", "SO3": "D2h"}
 
 
 def is_symmetric(mole: Any) -> bool:
@@ -33,7 +35,7 @@ def irreps_of(mole: Any, columns: np.ndarray) -> np.ndarray:
 def irrep_names(mole: Any, irreps: np.ndarray) -> list[str | None]:
     from pyscf.symm.param import IRREP_ID_TABLE
 
-    group = {"Dooh": "D2h", "Coov": "C2v", "SO3": "D2h"}.get(mole.groupname, mole.groupname)
+    group = ABELIAN_SUBGROUPS.get(mole.groupname, mole.groupname)
     if not mole.symmetry or group == "C1" or (len(mole.irrep_id) > 1 and not irreps.any()):
         return [None] * len(irreps)
     names = {number: name for name, number in IRREP_ID_TABLE[group].items()}

@@ -57,7 +57,8 @@ def load(
         frozen_core: True freezes the atoms' inner shells, and a number that many orbitals.
         active: `(electrons, orbitals)` to keep: a number of orbitals around the highest filled
             one, or a list of their indices in `orbital_table`.
-        orbitals: `"canonical"`, the default, keeps the Hartree-Fock orbitals or the source's own.
+        orbitals: `"canonical"` keeps the Hartree-Fock orbitals or the source's own. So does the
+            default, but it may turn a mean field's degenerate ones to save gates, with a warning.
             `"natural"` takes MP2's natural orbitals, which serve a small active space better.
         electrons: Their total number, for an operator or an FCIDUMP file.
         encoding: `"jw"`, `"bk"` or `"parity"`: the one that a qubit Hamiltonian is written in.
@@ -186,14 +187,14 @@ def _from_molecule(molecule: Molecule, electrons: int | None, only_listing: bool
 
 
 def _from_mean_field(source: MeanField, options: _Options) -> Choice:
-    from chemsynth.chemistry import doubts, mean_fields
+    from chemsynth.chemistry import alignment, doubts, mean_fields
 
     found = mean_fields.given_orbitals(source.solver)
     chosen = active_space.choose(
         found, options.frozen_core, options.active, _kind(options.orbitals)
     )
     doubts.review(source.name, found, doubts.GIVEN, spin_is_stated=True)
-    return chosen
+    return alignment.aligned(chosen) if options.orbitals is None else chosen
 
 
 def _from_integrals(source: StoredIntegrals, options: _Options) -> Choice:
@@ -207,6 +208,8 @@ def _from_integrals(source: StoredIntegrals, options: _Options) -> Choice:
         doubts.review_core(source.name, found)
     if chosen.orbitals is found and (not options.active or isinstance(options.active[1], Integral)):
         doubts.review_order(source.name, chosen)
+    if source.energy is not None and found.space == source.space(None, None):
+        doubts.review_state(source.name, found, source.energy)
     is_stated = options.spin is not None or source.spin is not None
     doubts.review(source.name, found, doubts.GIVEN, spin_is_stated=is_stated)
     return chosen

@@ -16,7 +16,7 @@ from chemsynth.chemistry.labels import irrep_names, irreps_of, without_traces
 from chemsynth.chemistry.orbitals import Orbitals, with_fixed_signs
 
 # Orbital energies this close, in hartree, are one level, whose orbitals may be mixed freely.
-_DEGENERATE = 1e-7
+DEGENERATE = 1e-7
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -71,7 +71,8 @@ class MolecularOrbitals(Orbitals):
 
     def _fitted(self) -> Any:
         """The mean field's density fitting, where that stands for all of the repulsion."""
-        fitted = getattr(self.mean_field, "with_df", None)
+        # Asking a mean field for an attribute that it lacks imports all of PySCF.
+        fitted = vars(self.mean_field).get("with_df")
         is_whole = hasattr(fitted, "ao2mo") and not getattr(self.mean_field, "only_dfj", False)
         return fitted if is_whole else None
 
@@ -140,10 +141,10 @@ def settled_orbitals(mean_field: Any, one_body: np.ndarray) -> MolecularOrbitals
     columns, energies = np.asarray(mean_field.mo_coeff), np.asarray(mean_field.mo_energy)
     irreps, ascending = irreps_of(mean_field.mol, columns), np.argsort(energies)
     level = np.empty(len(energies), int)
-    level[ascending] = np.cumsum(np.diff(energies[ascending], prepend=-np.inf) > _DEGENERATE)
+    level[ascending] = np.cumsum(np.diff(energies[ascending], prepend=-np.inf) > DEGENERATE)
     filling = np.round(mean_field.mo_occ).astype(int)
     groups = np.unique(np.c_[-filling, level, irreps], axis=0, return_inverse=True)[1].ravel()
-    settled = np.hstack([_unmixed(columns[:, groups == group]) for group in np.unique(groups)])
+    settled = np.hstack([unmixed(columns[:, groups == group]) for group in np.unique(groups)])
     order = np.argsort(groups, kind="stable")
     return MolecularOrbitals(
         spin=mean_field.mol.spin,
@@ -158,7 +159,7 @@ def settled_orbitals(mean_field: Any, one_body: np.ndarray) -> MolecularOrbitals
     )
 
 
-def _unmixed(level: np.ndarray) -> np.ndarray:
+def unmixed(level: np.ndarray) -> np.ndarray:
     """The one basis of a degenerate level that diagonalizes a fixed weight on atomic orbitals."""
     weights = np.sqrt(np.arange(len(level)))
     return level @ np.linalg.eigh(level.T * weights @ level)[1]

@@ -8,14 +8,12 @@ from typing import Any
 from pyscf import gto
 
 from chemsynth.chemistry import basis_sets
+from chemsynth.chemistry.labels import ABELIAN_SUBGROUPS
 from chemsynth.chemistry.molecule import Molecule
 from chemsynth.chemistry.space import OrbitalSpace
 from chemsynth.core.errors import InputError
 
 MAX_BASIS_FUNCTIONS = 2000
-
-# The full groups would force equal filling of degenerate orbitals.
-_ABELIAN_SUBGROUPS = {"Dooh": "D2h", "Coov": "C2v", "SO3": "D2h"}
 
 
 def build(molecule: Molecule) -> tuple[Any, OrbitalSpace]:
@@ -71,7 +69,7 @@ def with_symmetry(mole: Any, symmetric: bool) -> Any:
     mole = mole.copy()
     mole.symmetry, mole.symmetry_subgroup, mole.spin = symmetric, None, abs(mole.spin)
     mole.build(dump_input=False, parse_arg=False)
-    if symmetric and mole.topgroup in _ABELIAN_SUBGROUPS:
-        mole.symmetry_subgroup = _ABELIAN_SUBGROUPS[mole.topgroup]
+    if symmetric and mole.topgroup in ABELIAN_SUBGROUPS:
+        mole.symmetry_subgroup = ABELIAN_SUBGROUPS[mole.topgroup]
         mole.build(dump_input=False, parse_arg=False)
     return mole

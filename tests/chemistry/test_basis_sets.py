@@ -78,3 +78,10 @@ def test_no_file_stands_in_for_a_basis(tmp_path, monkeypatch):
     for name in ("sto-3g", "sto-3g_", "ano"):
         (tmp_path / name).write_text("H S\n 1/0 1.0\n")
     assert cs.load("H2").hf_energy == pytest.approx(H2_ENERGIES[0])
+
+
+@pytest.mark.parametrize(("symbol", "basis"), [("Au", "ano-rcc"), ("Pb", "cc-pvtz-dk")])
+def test_a_basis_for_a_relativistic_core_is_only_questioned(symbol, basis):
+    (molecule,) = read_source(gto.M(atom=symbol, basis=basis, spin=None))
+    with pytest.warns(UserWarning, match=f"relativistic core of {symbol}"):
+        assert moles.build(molecule)[1].electrons == gto.charge(symbol)

@@ -54,7 +54,7 @@ def test_our_energy_is_the_mean_fields_own(wrap):
 
 
 def test_a_solvent_is_kept_as_a_fixed_field():
-    mole = gto.M(atom="O 0 0 0; H 0 0 0.97", charge=-1, basis="6-31g", verbose=0)
+    mole = gto.M(atom="O 0 0 0; H 0 0 0.97", charge=-1, basis="6-31g", symmetry=True, verbose=0)
     solved = scf.RHF(mole).PCM()
     solved.with_solvent.lebedev_order = 11
     with pytest.warns(UserWarning, match="solvent") as caught:
@@ -98,3 +98,30 @@ def test_a_mole_keeps_its_basis_potential_charge_and_unit():
     plain = mean_field("H1 0 0 0; H2 0 0 1.4; Na 0 4 0", charge=1, unit="bohr", cart=True)
     assert cs.load(solved.mol, basis="sto-3g").hf_energy == pytest.approx(plain.e_tot, abs=1e-8)
     assert energies(cs.load(gto.Mole(atom="H 0 0 0; H 0 0 0.7414"))) == pytest.approx(H2_ENERGIES)
+
+
+@pytest.mark.parametrize(("element", "method", "spin"), [("N", scf.RHF, 0), ("O", scf.UHF, 2)])
+def test_degenerate_orbitals_turn_where_they_hide_a_symmetry(element, method, spin):
+    solved = mean_field(f"{element} 0 0 0; {element} 0 0 1.15", method, spin=spin).copy()
+    solved.mo_coeff = np.array(solved.mo_coeff)
+    pair = np.flatnonzero(np.diff(np.reshape(solved.mo_energy, (-1, 10))[0]) < 1e-7)[0] + np.r_[:2]
+    solved.mo_coeff.reshape(-1, 10, 10)[0][:, pair] @= np.array([[0.8, 0.6], [-0.6, 0.8]])
+    with no_warning():
+        kept = cs.load(solved, frozen_core=True, orbitals="canonical")
+    with pytest.warns(UserWarning, match="turned to the axes"):
+        turned = cs.load(solved, frozen_core=True)
+    assert [len(z2_symmetries(problem, "block")) for problem in (kept, turned)] == [4, 5]
+    assert energies(turned) == pytest.approx(energies(kept), abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "excite",
+    [lambda cas: cas.state_specific_(1), lambda cas: cas.set(wfnsym="E1x")],
+    ids=["root", "symmetry"],
+)
+def test_a_cas_object_of_an_excited_state_is_named(excite):
+    solved = mean_field(LITHIUM_HYDRIDE, symmetry=True)
+    with pytest.warns(UserWarning, match="is not the lowest"):
+        cs.load(excite(mcscf.CASCI(solved, 4, 2)).run())
+    with no_warning():
+        cs.load(mcscf.CASSCF(solved, 2, 2).state_average_([0.5, 0.5]).run(chkfile=None))

@@ -55,9 +55,12 @@ def read_cas(solver: Any) -> StoredIntegrals:
     check_orthonormal(kind, columns, solver._scf.get_ovlp())
     check_potentials(solver._scf)
     require_room_for_integrals(size)
-    if solver.ci is not None and not np.all(solver.converged):
+    has_run = solver.ci is not None
+    if has_run and not np.all(solver.converged):
         caution(f"The PySCF {kind} has not converged. Run it until `converged` is True.")
+    energy = float(np.min(getattr(solver, "e_states", solver.e_tot))) if has_run else None
     if hasattr(solver, "with_solvent") or hasattr(solver._scf, "with_solvent"):
+        energy = None
         caution(
             f"The solvent of the PySCF {kind} is left out of the Hamiltonian. "
             "To keep its field, load the mean field, with active=."
@@ -75,4 +78,5 @@ def read_cas(solver: Any) -> StoredIntegrals:
         order="chosen",
         dipoles=dipoles and dipoles.frozen(core, size),
         inner=max(0, int(inner_orbitals_by_atom(mole).sum()) - core) if mole.natm else None,
+        energy=energy,
     )

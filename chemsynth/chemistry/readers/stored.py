@@ -31,6 +31,7 @@ class StoredIntegrals:
             from the integrals, and the others keep a "chosen" order, or go by energy for "any".
         inner: The number of orbitals that are the atoms' inner shells.
         symmetry: The orbitals' labels, and that of the state which the source asks for.
+        energy: That of the lowest state which the source has computed.
     """
 
     name: str
@@ -42,6 +43,7 @@ class StoredIntegrals:
     dipoles: Dipoles | None = None
     inner: int | None = None
     symmetry: tuple[np.ndarray, int] | None = None
+    energy: float | None = None
 
     def __post_init__(self) -> None:
         parts: tuple[Any, ...] = (
