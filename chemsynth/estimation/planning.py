@@ -63,7 +63,6 @@ class _Toll:
         if (known := device.calibration) and len(device.edges):
             self._gate_error = float(known.gate_errors[device.coupled].mean())
             self._faults = known.loss(gates_on_pairs(body.ops, device.size))
-            self._faults += known.readout_errors.sum()
 
     def cost(self, gates: float) -> float:
         return 1 + gates / self._fixed

@@ -43,7 +43,7 @@ class Group:
 
     @cached_property
     def diagonal(self) -> np.ndarray:
-        return ~self.terms.table.bits()[0].any(axis=1)
+        return self.terms.table.bits()[0].sum(axis=1) == 0
 
     @cached_property
     def parts(self) -> np.ndarray:

@@ -20,8 +20,7 @@ from tests.oracles import random_words
 )
 def test_groups_commute_and_their_coefficients_add_up(count, qubits):
     rng = np.random.default_rng(count)
-    real = (word for word in random_words(rng, 9 * count, qubits) if word.count("Y") % 2 == 0)
-    words = list(dict.fromkeys(real))[:count]
+    words = list(dict.fromkeys(random_words(rng, 2 * count, qubits)))[:count]
     operator = PauliSum(PauliTable.from_strings(words), rng.normal(size=len(words)))
     state = SparseState(rng.integers(2, size=(1, qubits), dtype=np.uint8), np.ones(1))
     families = Families(operator, state, 0.01)
