@@ -14,10 +14,16 @@ from chemsynth.core.jit import lean_kernel
 from chemsynth.rotations.program import Compiled, Reference, Rotations
 from chemsynth.rotations.proof.sums import (
     Differences,
+    Span,
     first_unproved_by_states,
     unproved_by_parities,
 )
 from chemsynth.rotations.proof.tracing import Terms, traced
+
+# Blocks at a time on more than 64 qubits, which bounds the memory.
+_BATCH = 4096
+
+_Part = tuple[Terms, np.ndarray, np.ndarray]  # Terms, their factors, and their blocks' places.
 
 
 def check(
@@ -108,29 +114,45 @@ def _check_sums(
     order: np.ndarray,
     reference: Reference | None,
 ) -> None:
-    places = np.concatenate([positions, np.repeat(np.argsort(order), np.diff(rotations.starts))])
+    words, is_state = axes.x.shape[1], bool(reference and reference.shortcuts)
+    span, size = Span.empty(words * is_state), _BATCH if words > 1 else len(order) + 1
+    for first in range(0, len(order), size):
+        blocks = order[first : first + size]
+        gates = np.flatnonzero((first <= positions) & (positions < first + size))
+        strings = rotations.strings_of(blocks)
+        places = np.repeat(np.arange(len(blocks)), np.diff(rotations.starts)[blocks])
+        x, z = (part[strings] for part in rotations.rows)
+        terms, sources = _differences(
+            (axes.take(gates), factors[gates], positions[gates] - first),
+            (Terms(x, z, _shared(x, z)), -rotations.factors[strings], places),  # Y is i·XZ.
+            len(blocks),
+            reference,
+        )
+        left = unproved_by_parities(terms, span, is_state)
+        if not len(left):
+            continue
+        owners = np.searchsorted(terms.starts, left, side="right") - 1
+        place = first_unproved_by_states(terms, np.unique(owners)) if is_state else owners[0]
+        if place < 0:
+            continue
+        source = sources[left[owners >= place][0]]
+        if source < len(gates):
+            raise CheckError(f"A rotation of block {blocks[place]} has the wrong angle or axis.")
+        word = rotations.table.take([strings[source - len(gates)]]).words()[0]
+        raise CheckError(f"No gate rotates about {word}.")
+
+
+def _differences(
+    gates: _Part, strings: _Part, blocks: int, reference: Reference | None
+) -> tuple[Differences, np.ndarray]:
+    """Both parts block by block, and each term's index among the gates and then the strings."""
+    sizes, places = (np.concatenate([gates[column], strings[column]]) for column in (1, 2))
     sources = np.argsort(places, kind="stable")
-    asked = Terms(*rotations.rows, _shared(*rotations.rows))  # Each Y is i·XZ.
-    x, z, powers = (np.concatenate(parts)[sources] for parts in zip(axes, asked, strict=True))
+    x, z, powers = (
+        np.concatenate(both)[sources] for both in zip(gates[0], strings[0], strict=True)
+    )
     if reference is not None:
         powers += 2 * _shared(z, pack(reference.bits))
-    sizes = np.concatenate([factors, -rotations.factors])[sources] * (1 - (powers & 2))
-    starts = np.append(0, np.cumsum(np.bincount(places, minlength=len(order))))
-    splits = starts[:-1] + np.bincount(positions, minlength=len(order))
-    terms, is_state = (
-        Differences(x, z, sizes, starts, splits),
-        bool(reference and reference.shortcuts),
-    )
-
-    left = sources[unproved_by_parities(terms, is_state)]
-    if not len(left):
-        return
-    doubted = np.unique(places[left])
-    place = first_unproved_by_states(terms, doubted) if is_state else doubted[0]
-    if place < 0:
-        return
-    first = left[places[left] >= place][0]
-    if first < len(factors):
-        raise CheckError(f"A rotation of block {order[place]} has the wrong angle or axis.")
-    word = rotations.table.take([first - len(factors)]).words()[0]
-    raise CheckError(f"No gate rotates about {word}.")
+    starts = np.append(0, np.cumsum(np.bincount(places, minlength=blocks)))
+    splits = starts[:-1] + np.bincount(gates[2], minlength=blocks)
+    return Differences(x, z, sizes[sources] * (1 - (powers & 2)), starts, splits), sources

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemsynth.core.bits import ONE, ZERO, popcount
-from chemsynth.core.jit import lean_kernel
+from chemsynth.core.bits import ONE, ZERO, bit_mask, lowest_bit
+from chemsynth.core.jit import helper, lean_kernel
 
 # Sums of factors may differ by this share of the factors, through rounding.
 _ROUNDING = 1e-13
@@ -32,51 +32,82 @@ class Differences(NamedTuple):
     splits: np.ndarray
 
 
+class Span(NamedTuple):
+    """The sums of the gates' flips so far. The first `rank[0]` rows of `basis` span them, each with
+    a qubit in `pivots` that the later ones lack. `columns` is the transpose of `basis`."""
+
+    rank: np.ndarray
+    basis: np.ndarray
+    pivots: np.ndarray
+    columns: np.ndarray
+
+    @classmethod
+    def empty(cls, words: int) -> "Span":
+        basis, columns = np.zeros((2, 64 * words + 1, words), np.uint64)
+        return cls(np.zeros(1, np.int64), basis, np.zeros(len(basis), np.int64), columns)
+
+
+@helper
+def _include(span: Span, flips: np.ndarray, term: int) -> None:
+    basis, rank = span.basis, span.rank[0]
+    for word in range(flips.shape[1]):
+        basis[rank, word] = flips[term, word]
+    for row in range(rank):
+        if basis[rank, span.pivots[row] >> 6] & bit_mask(span.pivots[row]):
+            for word in range(flips.shape[1]):
+                basis[rank, word] ^= basis[row, word]
+    for word in range(flips.shape[1]):
+        rest = basis[rank, word]
+        while rest:
+            qubit, rest = 64 * word + lowest_bit(rest), rest & (rest - ONE)
+            span.columns[qubit, rank >> 6] |= bit_mask(rank)
+            span.pivots[rank], span.rank[0] = qubit, rank + 1
+
+
+@helper
+def _act_alike(terms: Differences, span: Span, is_state: bool, term: int, other: int) -> bool:
+    words, flips, signs = terms.x.shape[1], ZERO, ZERO
+    for word in range(words):
+        flips |= terms.x[term, word] ^ terms.x[other, word]
+        signs |= terms.z[term, word] ^ terms.z[other, word]
+    if flips or not signs or not is_state:
+        return not flips | signs
+    for rows in range(words):  # The flips that change the parity by which the two differ.
+        for word in range(words):
+            rest = terms.z[term, word] ^ terms.z[other, word]
+            while rest:
+                flips ^= span.columns[64 * word + lowest_bit(rest), rows]
+                rest &= rest - ONE
+        if flips:
+            return False
+    return True
+
+
 @lean_kernel
-def _merge(terms: Differences, is_state: bool, span: np.ndarray, leaders: np.ndarray) -> None:
+def _merge(terms: Differences, span: Span, is_state: bool, leaders: np.ndarray) -> None:
     """Gives each term the first of its block that acts alike on all the sums of the gates' flips.
 
     For a unitary, terms act alike only if they are equal.
     """
-    x, z, rank, words = terms.x, terms.z, 0, terms.x.shape[1]
     for block in range(len(terms.splits)):
         start = terms.starts[block]
         for term in range(start, terms.splits[block] if is_state else start):
-            is_new = False
-            for word in range(words):
-                span[rank, word] = x[term, word]
-                is_new |= term == start or x[term, word] != x[term - 1, word]
-            for row in range(rank if is_new else 0):
-                word = 0
-                while not span[row, word]:
-                    word += 1
-                if span[rank, word] & span[row, word] & ~(span[row, word] - ONE):
-                    for word in range(words):
-                        span[rank, word] ^= span[row, word]
-            left = ZERO
-            for word in range(words):
-                left |= span[rank, word]
-            rank += is_new and left > 0
+            is_new = term == start
+            for word in range(terms.x.shape[1]):
+                is_new |= terms.x[term, word] != terms.x[start, word]
+            if is_new:
+                _include(span, terms.x, term)
         for term in range(start, terms.starts[block + 1]):
-            leader, is_alike = start - 1, False
-            while not is_alike:
-                leader, flips, signs, row = leader + 1, ZERO, ZERO, 0
-                for word in range(words):
-                    flips |= x[term, word] ^ x[leader, word]
-                    signs |= z[term, word] ^ z[leader, word]
-                is_alike = not flips and (is_state or not signs)
-                while is_alike and signs and row < rank:
-                    shared = 0
-                    for word in range(words):
-                        shared += popcount((z[term, word] ^ z[leader, word]) & span[row, word])
-                    is_alike, row = shared & 1 == 0, row + 1
+            leader = start
+            while leader < term and not _act_alike(terms, span, is_state, term, leader):
+                leader += 1
             leaders[term] = leader
 
 
-def unproved_by_parities(terms: Differences, is_state: bool) -> np.ndarray:
+def unproved_by_parities(terms: Differences, span: Span, is_state: bool) -> np.ndarray:
     """The terms that are left when those that act alike are added up. Works at any size."""
-    words, leaders = terms.x.shape[1], np.empty(len(terms.sizes), np.int64)
-    _merge(terms, is_state, np.zeros((64 * words * is_state + 1, words), np.uint64), leaders)
+    leaders = np.empty(len(terms.sizes), np.int64)
+    _merge(terms, span, is_state, leaders)
     # With no gate to flip them, a real term and an imaginary one can act alike up to that `i`.
     groups = 2 * leaders + (np.bitwise_count(terms.x & terms.z).sum(axis=1, dtype=np.int64) & 1)
     sums, scales = np.bincount(groups, terms.sizes), np.bincount(groups, abs(terms.sizes))

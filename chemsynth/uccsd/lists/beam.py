@@ -25,6 +25,8 @@ from chemsynth.uccsd.lists.values import (
 
 # Proposals that are carried out and scored exactly, for each state that is kept.
 _OVERSAMPLING = 3
+# Proposals that are looked at for each of those, since many repeat another.
+_REPEATS = 3
 _NO_GATE = 0
 
 
@@ -56,10 +58,9 @@ def _carry_out(
         parent = parents[proposal >> GATE_BITS & (1 << PARENT_BITS) - 1]
         copy_through_gate(old, parent, new, count, kind, a, b)
         changed = bit_mask(a) | bit_mask(b) if kind else ~ZERO
-        logged = settle(task, reach, new, count, changed, log)
-        if logged or not kind:
+        logged = settle(task, reach, new, count, changed, log, put_gate(log, 0, kind, a, b))
+        if logged > 1 or not kind:
             regrade(task, values, new, count)
-        logged = put_gate(log, logged, kind, a, b)
         mark = appraise(task, reach, values, new, count)
         slot = mark & np.uint64(len(seen) - 1)
         if seen[slot] != mark or len(proposals) == 1:
@@ -91,12 +92,7 @@ class Beam:
     """Searches from one frame: `images` has the X and Z words of each qubit's X, then of its Z."""
 
     def __init__(self, task: Task, reach: Reach, values: Values, images: np.ndarray) -> None:
-        self._given, self._task, self._reach, self._values = (
-            (task, reach, values),
-            task,
-            reach,
-            values,
-        )
+        self._given = self._task, self._reach, self._values = task, reach, values
         self._start = _first_frame(task, images)
         self._log = np.empty((task.items + 1, 3), np.int32)
 
@@ -118,9 +114,9 @@ class Beam:
         while focus[parents[0]] >= 0:
             stop_if_cancelled()
             found = buffer[: propose(self._reach, self._values, old, parents, pairs, rises, buffer)]
-            if len(found) > 3 * room:
-                found.partition(3 * room)
-                found = found[: 3 * room]
+            if len(found) > _REPEATS * room:
+                found.partition(_REPEATS * room)
+                found = found[: _REPEATS * room]
             found.sort()
             count, _ = _carry_out(*self._given, old, parents, found, new, seen, self._log)
             if (
@@ -141,15 +137,11 @@ class Beam:
 
     def written(self, gates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rows of gates and rotations, latest first, and each wire's stabilizer's letter."""
-        old, parts = self._start, []
-        for gate in (_NO_GATE, *gates.tolist()):
-            new = Frames.empty(1, self._task)
-            logged = self._step(old, gate, new)
-            parts += [
-                as_ops(self._log[logged - 1 : logged - (gate == _NO_GATE)]).copy(),
-                self._log[: logged - 1].copy(),
-            ]
-            old = new
+        old, new = Frames.empty(1, self._task), Frames.empty(1, self._task)
+        parts = [self._log[: self._step(self._start, _NO_GATE, old)][1:].copy()]
+        for gate in gates.tolist():
+            parts.append(self._log[: self._step(old, gate, new)].copy())
+            old, new = new, old
         x, z = (np.bitwise_or.reduce(part[0, : self._task.wires]) for part in (old.x, old.z))
         wires = np.arange(self._task.wires, dtype=np.uint64)
         return as_ops(np.concatenate(parts)), (x >> wires & 1 | (z >> wires & 1) << 1).astype(int)
@@ -171,10 +163,6 @@ def _first_frame(task: Task, images: np.ndarray) -> Frames:
     is_axis[: task.items] = task.rows["role"][: task.items] == AXIS
     frame.pending[0] = np.packbits(is_axis, bitorder="little").view(np.uint64)
     head = frame.heads[0]
-    head["rows"], head["owed"], head["open"] = (
-        wires * (3 if task.items else 1),
-        task.rows["reward"].sum(),
-        1 << 62,
-    )
-    head["left"] = is_axis.sum()
+    head.rows, head.open = wires * (3 if task.items else 1), 1 << 62
+    head.left, head.owed = is_axis.sum(), task.rows["reward"].sum()
     return frame

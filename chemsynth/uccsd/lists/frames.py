@@ -241,10 +241,16 @@ def _load(task: Task, frames: Frames, state: int) -> None:
 
 @helper
 def settle(
-    task: Task, reach: Reach, frames: Frames, state: int, changed: Word, log: np.ndarray
+    task: Task,
+    reach: Reach,
+    frames: Frames,
+    state: int,
+    changed: Word,
+    log: np.ndarray,
+    logged: int,
 ) -> int:
-    """Does all that needs no gate, after a change on some wires. Returns the rotations logged."""
-    logged, head = np.int64(0), frames.heads[state]
+    """Does all that needs no gate, after a change on some wires. Returns the rows in `log`."""
+    head = frames.heads[state]
     while changed:
         _use_stabilizers(task, reach, frames, state, changed)
         changed = _use_freedoms(task, reach, frames, state, changed)

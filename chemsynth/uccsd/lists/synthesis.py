@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chemsynth.core import progress
 from chemsynth.core.bits import pack, unpack
 from chemsynth.core.device import Device
 from chemsynth.core.gates import SX, H, as_ops, is_rotation
@@ -96,7 +97,8 @@ class _Job:
             width = max(_NARROW, round(third**0.6))
             self._run_all([(None, width, 0.0)] * round(third / width))
             self._run_all([(each, round(third / 2), 0.0) for each in self.found[:2]])
-            for shares in _KEPT_SHARES:
+            for done, shares in enumerate(_KEPT_SHARES):
+                progress.report("Searching frames", done + 1, len(_KEPT_SHARES))
                 self._run_all([(self.found[0], round(third / 3), share) for share in shares])
         sweeps = _SWEEPS + round(effort * _SWEPT_GATES / (gates + 50))
 
