@@ -39,9 +39,9 @@ class Neighbourhood:
     def grow(self, batch: int) -> bool:
         """Inserts up to `batch` excitations by the forecast alone, and then descends once."""
         walk, free, rate = self._walk, self._free.copy(), 0.0
-        expected = walk.judged
+        expected, extra = walk.judged, self._extra_gates(free)
         for _ in range(batch):
-            _, columns, added, logs = self._forecast(free)
+            _, columns, added, logs = self._forecast(free, extra)
             gains = -logs[-1, :-1] / (np.maximum(added[-1, :-1], 0) + 1)
             if not len(gains) or gains.max() <= 1e-9 or walk.goal.shortfall(expected) <= 1:
                 break
@@ -55,12 +55,13 @@ class Neighbourhood:
             expected = expected._replace(trial=trial, above=above)
         return bool(rate) and self._attempt(free, 4 * rate)
 
-    def explore(self, rate: float | None = None) -> None:
-        """Tries the moves with the best forecasts, at this price of the error or the walk's own."""
+    def explore(self) -> None:
+        """Tries the moves with the best forecasts."""
         walk, forecast = self._walk, None
         for _ in range(_TRIES):
-            rows, columns, added, logs = forecast = forecast or self._forecast(self._free)
-            price = rate or walk.rate
+            forecast = forecast or self._forecast(self._free, self._extra_gates(self._free))
+            rows, columns, added, logs = forecast
+            price = walk.rate
             merits = added + price * logs - walk.temperature / 2 * walk.rng.gumbel(size=added.shape)
             merits[:-1, :-1] += _EXCHANGE_HANDICAP * walk.temperature + 0.3
             if walk.shortfall < 1:
@@ -79,14 +80,19 @@ class Neighbourhood:
                 if len(changed) == 1:
                     self._tried[changed] = self._tried[:, changed] = True
 
-    def _forecast(self, free: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _extra_gates(self, free: np.ndarray) -> np.ndarray:
+        """What adding each entry costs, or removing it; and last, 0 for none."""
+        walk, kept = self._walk, free[: self._none]
+        walk.work += 1e-7 * len(kept) * np.count_nonzero(kept)
+        return np.append(walk.model.toggled(self._listed, kept, walk.now.places), 0)
+
+    def _forecast(self, free: np.ndarray, extra: np.ndarray) -> tuple[np.ndarray, ...]:
         """Entries that may go and come; for each two, the added gates and the error's log ratio."""
         walk, kept = self._walk, free[: self._none]
         inside, outside, changes = self._quadratic.forecast(free, np.count_nonzero(kept))
         changes[:-1] = changes[-1] + _OPTIMISM * (changes[:-1] - changes[-1])
         rows, columns = np.append(inside, self._none), np.append(outside, self._none)
-        extra = np.append(walk.model.toggled(self._listed, kept, walk.now.places), 0)
-        walk.work += 4e-4 + 1e-7 * len(kept) * len(inside)
+        walk.work += 4e-4 + 2e-10 * len(free) * len(inside) ** 2
         logs = np.log(np.maximum(1 + changes / walk.now.error, 0.2))
         return rows, columns, extra[rows, None] + extra[columns], logs
 

@@ -18,6 +18,8 @@ from chemsynth.uccsd.excitations import Excitation
 
 # How many finalists each stage compiles, and with what share of the user's effort.
 _STAGES = ((24, 0.0), (8, 0.25), (2, 1.0))
+# A longer list gets fewer finalists, and sooner on a sparse device, where compiling is slower.
+_AFFORDABLE_GATES, _SPARSE_SLOWNESS = 300, 2.5
 # Lists that are this much longer by the model can still come out shortest.
 _DOUBT = 1.15
 # A circuit that loses symmetries has more terms to measure, so it must be this much shorter.
@@ -97,8 +99,9 @@ def shortest(walks: list[Walk], request: Request) -> Finalist | None:
         return is_over, first * _handicap(each.walk, walks), second, each.energy
 
     field = _field(near, request)
+    size = len(field) / _STAGES[0][0]
     for count, share in _STAGES:
-        field = sorted(_compiled(field[:count], request, share), key=rank)
+        field = sorted(_compiled(field[: max(2, round(size * count))], request, share), key=rank)
     return field[0]
 
 
@@ -107,7 +110,7 @@ def lowest(walks: list[Walk], request: Request, limit: int) -> Finalist | None:
     entries = _distinct(walks, lambda walk, judged: judged.trial.gates <= _DOUBT * walk.goal.gates)
     entries.sort(key=lambda entry: entry[0].landscape.floor + entry[1].above)
     while entries:
-        field = _compiled(_field(entries, request)[: _STAGES[0][0]], request, 0.0)
+        field = _compiled(_field(entries, request), request, 0.0)
         tried = {id(each.judged) for each in field}
         for count, share in _STAGES[1:]:
             fitting = [each.energy for each in field if each.compiled.gates <= limit]
@@ -134,7 +137,9 @@ def _distinct(
 
 
 def _field(entries: list[tuple[Walk, Judged]], request: Request) -> list[Finalist]:
-    count = round(_STAGES[0][0] * min(1.0, 0.1 + request.effort))
+    gates = entries[0][1].trial.gates * (_SPARSE_SLOWNESS if request.is_sparse else 1)
+    share = min(1.0, 0.1 + request.effort) * _AFFORDABLE_GATES / max(gates, _AFFORDABLE_GATES)
+    count = max(3, round(_STAGES[0][0] * share))
     return [each for entry in entries[:count] for each in finalists_of(*entry, request)][:count]
 
 

@@ -17,9 +17,10 @@ from chemsynth.simulation.planes import determinant_words, mode_bits
 # on the same flips, by their first excitation's kind; modes that a run's forerunner lacks; modes in
 # parity strings; idle orbitals between a run's own; weights.
 ROTATIONS, FRESH, MODES, SINGLES, CONTROLLED, DOUBLES, MISFITS, STRINGS, GAPS, WEIGHTS = range(10)
-# Gates for each, from a least-squares fit to compiled lists that the search had found.
-_ALL_TO_ALL = np.array([1.0, -1.0, 0.7, 0.0, 0.3, 0.3, 0.6, 0.5, 0.0, 0.1])
-_SPARSE = np.array([1.3, -1.0, 0.7, 0.0, 1.0, 1.0, 1.0, 0.5, 1.2, 0.1])
+# Gates for each: least-squares fits to compiled lists that the search had found, drawn toward
+# plain values so that a search cannot exploit them. They are off by about 8%, and 19% on a line.
+_ALL_TO_ALL = np.array([1.25, -0.2, 0.15, -0.7, 0.0, 0.0, 0.3, 0.1, 0.3, 0.1])
+_SPARSE = np.array([2.1, -1.6, 0.2, -1.5, 0.8, -0.5, 0.9, 0.2, 0.8, 0.1])
 # Under the objective of depth, the share of a price that is for the longest chain of excitations.
 _DEPTH_SHARE = 0.8
 
