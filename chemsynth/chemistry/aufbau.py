@@ -16,6 +16,8 @@ from chemsynth.core.errors import InputError
 TIE = 1e-6
 # A Hartree-Fock determinant has no larger coupling to its single excitations.
 _STATIONARY = 1e-4
+# A smaller one-body integral may be what a loose convergence leaves of a forbidden one.
+_ALLOWED = 50 * _STATIONARY
 # Past this many orbitals, the Fock matrix alone tells which are filled.
 _FEW = 30
 
@@ -55,7 +57,7 @@ def aufbau_filling(integrals: Integrals, space: OrbitalSpace) -> np.ndarray:
         starts += [_descend(coupling, start) for start in starts]
     candidates = list({tuple(filling): filling for filling in starts}.values())
     # Where symmetry allows no rotation at all, being stationary tells nothing.
-    allowed = abs(integrals.one_body[0]) > _STATIONARY
+    allowed = abs(integrals.one_body[0]) > _ALLOWED
     stationary = [
         filling
         for filling in candidates

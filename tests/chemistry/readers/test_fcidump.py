@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.linalg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyscf import ao2mo, fci, mcscf
@@ -73,6 +74,16 @@ def test_orbitals_listed_by_symmetry_are_put_in_order(tmp_path, atoms, options):
     fcidump.from_integrals(path, *integrals, mole.nao, mole.nelec, mole.energy_nuc())
     expected = solved.e_tot, mcscf.CASCI(solved, 5, 6).kernel()[0]
     assert energies(cs.load(path, active=(6, 5))) == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize("trace", [0, 1e-4, 3e-4])
+def test_a_trace_of_broken_symmetry_does_not_choose_the_filling(tmp_path, trace):
+    """With both B2 orbitals empty, water is stationary by symmetry alone."""
+    solved, path = mean_field(WATER), str(tmp_path / "FCIDUMP")
+    turn = np.zeros((7, 7))
+    turn[2, 6], turn[3, 5], turn[2, 3] = 0.02, 0.02, trace
+    fcidump.from_mo(solved.mol, path, solved.mo_coeff @ scipy.linalg.expm(turn - turn.T))
+    assert cs.load(path).hf_energy == pytest.approx(solved.e_tot, abs=0.01)
 
 
 def test_electrons_and_spin_override_the_header(tmp_path):
