@@ -116,6 +116,17 @@ def test_bohr_gets_a_warning_until_the_unit_is_settled(read, tmp_path):
     assert read("2\nunit=bohr\nH 0 0 0\nH 0 0 1.4")[0].angstrom[1, 2] == pytest.approx(0.740848)
 
 
+@pytest.mark.parametrize("comment", ["R = 1.4 a.u.", "r=1.4a0", "scan, atomic units", "d = 1.4 AU"])
+def test_a_length_in_atomic_units_is_not_taken_for_a_stretch(read, comment):
+    with pytest.warns(UserWarning, match="looks like bohr"):
+        read(f"2\n{comment}\nH 0 0 0\nH 0 0 1.4")
+
+
+@pytest.mark.parametrize("comment", ["bond length 1.4", "1.4 A, E = -0.94 a.u.", "r = 1.4"])
+def test_a_comment_may_say_that_a_bond_is_stretched(read, comment):
+    assert read(f"2\n{comment}\nH 0 0 0\nH 0 0 1.4")[0].angstrom[1, 2] == 1.4
+
+
 def test_several_frames_are_a_scan(read, tmp_path):
     content = "".join(f"2\nstep\nH 0 0 0\nH 0 0 {length}\n\n" for length in (1.4, 0.7, 2.0))
     assert [frame.coordinates[1, 2] for frame in read(content)] == [1.4, 0.7, 2.0]
