@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import cmath
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,6 +12,8 @@ import numpy as np
 from chemsynth.chemistry.hamiltonian import jordan_wigner_hamiltonian
 from chemsynth.chemistry.integrals import Integrals
 from chemsynth.chemistry.problem import Problem
+from chemsynth.chemistry.readers.objects import is_fermionic_operator
+from chemsynth.chemistry.readers.operators import from_pennylane
 from chemsynth.chemistry.space import OrbitalSpace
 from chemsynth.core import gf2
 from chemsynth.core.errors import InputError
@@ -27,16 +28,21 @@ _ROUNDING = 1e-10
 def jordan_wigner_observable(
     what: Any, space: OrbitalSpace, problem: Problem | None, spin_order: str
 ) -> PauliSum:
-    """`what` is one of `NAMES`, or a `FermionOperator` on the modes in `spin_order`."""
+    """`what` is one of `NAMES`, or a fermionic operator on the modes in `spin_order`."""
     if isinstance(what, str):
         integrals = named_integrals(choice("observable", what, NAMES), space, problem)
         return jordan_wigner_hamiltonian(Problem("", space, integrals), spin_order)
-    openfermion = sys.modules.get("openfermion")
-    if not (openfermion and isinstance(what, openfermion.FermionOperator)):
+    if not is_fermionic_operator(what):
         raise InputError(
-            f"A {type(what).__name__} is no observable. Give an OpenFermion FermionOperator, or "
-            f"one of {', '.join(NAMES)}."
+            f"A {type(what).__name__} is no observable. Give OpenFermion's FermionOperator, "
+            f"PennyLane's FermiSentence, or one of {', '.join(NAMES)}."
         )
+    import openfermion
+
+    if isinstance(what, dict):
+        what = from_pennylane(what)
+    elif isinstance(what, openfermion.InteractionOperator):
+        what = openfermion.get_fermion_operator(what)
     _check_terms(what, space.modes)
     # OpenFermion drops whatever falls below 1e-8, however small the whole operator is.
     size = max(map(abs, what.terms.values()), default=0) or 1

@@ -17,6 +17,7 @@ import chemsynth
 from chemsynth.chemistry.loading import load
 from chemsynth.chemistry.molecule import Molecule
 from chemsynth.chemistry.problem import Problem
+from chemsynth.chemistry.readers.objects import is_qubit_operator
 from chemsynth.chemistry.readers.sources import read_source
 from chemsynth.chemistry.readers.stored import Frame, MeanField
 from chemsynth.chemistry.stretching import bond_length, checked_bond, stretched
@@ -91,7 +92,8 @@ def geometries(
 ) -> list[Geometry]:
     wanted = [None] if lengths is None else [*map(_checked_length, _values("lengths", lengths))]
     found: list[Geometry] = []
-    for source in _values("sources", sources if isinstance(sources, list | tuple) else [sources]):
+    are_several = isinstance(sources, list | tuple) and not is_qubit_operator(sources)
+    for source in _values("sources", sources if are_several else [sources]):
         frames = [source] if isinstance(source, Problem) else _frames(source, unit, lengths, bond)
         name = _fresh_name(frames[0].name, {geometry.name for geometry in found})
         for number, content in enumerate(frames, start=1):

@@ -175,8 +175,9 @@ class Ansatz:
         """A PennyLane operator to measure after the tape, as `hamiltonian` is.
 
         `what` is "number" (of active electrons), "sz", "s2", "dipole_x", "dipole_y" or "dipole_z"
-        (nuclei included, in atomic units), or a Hermitian OpenFermion `FermionOperator` on the
-        ansatz's modes. Terms that break a tapered symmetry average to zero, and are left out.
+        (nuclei included, in atomic units), or a Hermitian fermionic operator of OpenFermion or
+        PennyLane on the ansatz's modes. Terms that break a tapered symmetry average to zero, and
+        are left out.
         """
         from chemsynth.adapters.tapes import make_operator
         from chemsynth.chemistry.observables import jordan_wigner_observable, symmetric_part

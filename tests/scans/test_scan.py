@@ -253,3 +253,11 @@ def test_fixed_orbitals_take_no_lengths_or_basis():
         scan(load("H2"), lengths=[1.0])
     with pytest.raises(cs.InputError, match="basis cannot apply"):
         scan(load("H2"), basis="6-31g")
+
+
+def test_pennylanes_hamiltonian_and_its_qubit_count_are_one_source():
+    import pennylane as qp
+
+    pair = qp.qchem.molecular_hamiltonian(["H", "H"], np.array([0, 0, 0, 0, 0, 1.40104295]))
+    (row,) = scan(pair, electrons=2).rows
+    assert row["energy"] == pytest.approx(H2_ENERGIES[1], abs=1e-6)

@@ -173,6 +173,14 @@ def test_bad_observables_are_refused(what, message):
         cs.compile_uccsd(cs.OrbitalSpace(2, 2)).observable(what)
 
 
+def test_observables_come_in_every_fermionic_form():
+    compiled, hop = ansatz("H4"), of.FermionOperator("[0^ 4] + [4^ 0] + 2 [1^ 0^ 1 0]")
+    forms = [hop, qp.from_openfermion(hop), of.get_interaction_operator(hop)]
+    first, *others = measured(compiled, random_weights(compiled), forms)
+    assert abs(first) > 0.01
+    assert others == pytest.approx([first] * 2)
+
+
 def test_s2_is_not_guessed_for_unrestricted_orbitals():
     mean_field = scf.UHF(gto.M(atom="H 0 0 0; H 0 0 1; H 0 0 2.2", spin=1, verbose=0)).run()
     compiled = cs.compile_uccsd(cs.load(mean_field), effort=0)

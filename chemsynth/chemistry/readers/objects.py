@@ -34,6 +34,10 @@ def is_qubit_operator(source: Any) -> bool:
     return bool(_kinds(_operator_of(source)) & _QUBITS)
 
 
+def is_fermionic_operator(source: Any) -> bool:
+    return bool(_kinds(source) & _FERMIONS)
+
+
 def read_object(source: Any, encoding: str | None) -> Frame:
     kinds = _kinds(source)
     if isinstance(source, Frame):
@@ -44,7 +48,7 @@ def read_object(source: Any, encoding: str | None) -> Frame:
 
         named = None if encoding is None else encoding_name(encoding)
         return read_qubit_operator(_operator_of(source), named)
-    if kinds & _FERMIONS:
+    if is_fermionic_operator(source):
         return read_operator(source)
     if "openfermion.MolecularData" in kinds:
         return read_molecular_data(source)

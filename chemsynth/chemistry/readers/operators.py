@@ -23,7 +23,7 @@ def read_operator(operator: Any) -> StoredIntegrals:
 
     name = type(operator).__name__
     if isinstance(operator, dict):
-        operator = _from_pennylane(operator)
+        operator = from_pennylane(operator)
     modes = openfermion.count_qubits(operator)
     check_size(modes)
     if modes == 0:
@@ -53,7 +53,7 @@ def coefficient(value: Any) -> complex:
     return number
 
 
-def _from_pennylane(operator: Any) -> Any:
+def from_pennylane(operator: Any) -> Any:
     """A `FermiSentence` maps words to coefficients, and a word `(place, mode)` to + or -."""
     import openfermion
 
