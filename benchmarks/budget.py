@@ -33,12 +33,19 @@ CHECKED = [
     ("N2 1.8 Å", "N 0 0 0; N 0 0 1.8", {"frozen_core": True}, 200, "all-to-all"),
     ("OH 6-31G", "O 0 0 0; H 0 0 0.97", SPLIT | {"frozen_core": True}, 200, "all-to-all"),
 ]
-# A name, the source, options of `load` and the budget.
+# A name, the source, options of `load`, the budget and the device.
 LARGE = [
-    ("H16", chain(16, 1.0), {}, 300),
-    ("H50", chain(50, 1.0), {}, 2000),
-    ("C2H4 cc-pVDZ", "C2H4", {"basis": "cc-pvdz"}, 2000),
-    ("H2O cc-pVTZ, 50 orbitals", water(1), {"basis": "cc-pvtz", "active": (8, 50)}, 2000),
+    ("H16", chain(16, 1.0), {}, 300, "all-to-all"),
+    ("H50", chain(50, 1.0), {}, 2000, "all-to-all"),
+    ("H50", chain(50, 1.0), {}, 2000, "line"),
+    ("C2H4 cc-pVDZ", "C2H4", {"basis": "cc-pvdz"}, 2000, "all-to-all"),
+    (
+        "H2O cc-pVTZ, 50 orbitals",
+        water(1),
+        {"basis": "cc-pvtz", "active": (8, 50)},
+        2000,
+        "all-to-all",
+    ),
 ]
 
 
@@ -46,9 +53,9 @@ def screened(problem: cs.Problem, max_gates: int, connectivity: str) -> cs.Ansat
     """The largest CCSD amplitudes that fit, in Hartree-Fock orbitals, found by bisection."""
     whole = cs.compile_uccsd(problem, effort=0)
     ranked = [whole.excitations[k] for k in np.argsort(-abs(whole.initial_weights), kind="stable")]
-    best, low, high = cs.compile_uccsd(problem, excitations=[]), 0, min(len(ranked), max_gates // 3)
+    best, low, high = cs.compile_uccsd(problem, excitations=[]), 0, len(ranked)
     while low < high:
-        middle = (low + high + 1) // 2
+        middle = min((low + high + 1) // 2, 2 * low + 4)
         ansatz = cs.compile_uccsd(problem, excitations=ranked[:middle], connectivity=connectivity)
         if ansatz.cost.count <= max_gates:
             best, low = ansatz, middle
@@ -58,7 +65,7 @@ def screened(problem: cs.Problem, max_gates: int, connectivity: str) -> cs.Ansat
 
 
 def checked(name: str, atoms: str, options: dict, max_gates: int, connectivity: str) -> Row:
-    problem = cs.load(atoms, **options)
+    problem = cs.load(atoms, unit="angstrom", **options)
     exact = problem.exact_energy(same_symmetry=True)
     ansatz = cs.adapt(problem, max_gates=max_gates, simulate=False, connectivity=connectivity)
 
@@ -82,11 +89,13 @@ def checked(name: str, atoms: str, options: dict, max_gates: int, connectivity: 
     }
 
 
-def large(name: str, source: str, options: dict, max_gates: int) -> Row:
+def large(name: str, source: str, options: dict, max_gates: int, connectivity: str) -> Row:
     from chemsynth.chemistry.amplitudes import restricted_amplitudes
 
     problem, before = cs.load(source, **options), time.process_time()
-    ansatz, seconds = timed(cs.adapt, problem, max_gates=max_gates, simulate=False)
+    ansatz, seconds = timed(
+        cs.adapt, problem, max_gates=max_gates, simulate=False, connectivity=connectivity
+    )
     spent = time.process_time() - before
     (singles, doubles), ccsd_seconds = timed(restricted_amplitudes, problem)
     held = len(singles)
@@ -96,6 +105,7 @@ def large(name: str, source: str, options: dict, max_gates: int) -> Row:
     return {
         "case": name,
         "qubits": problem.space.modes,
+        "device": connectivity,
         "budget": max_gates,
         "gates": ansatz.cost.count,
         "excitations": len(ansatz.excitations),

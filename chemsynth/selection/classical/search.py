@@ -102,6 +102,12 @@ class Search:
             draft = self._turned(self._relaxed(draft), self.factors, steps)
         return self._purified(draft)
 
+    def reordered(self, draft: Draft, order: np.ndarray) -> Draft:
+        """With the best angles for acting in `order`."""
+        functional = Functional(draft.functional.slots[order])
+        angles, gates = draft.angles[order], draft.gates[order]
+        return self._purified(replace(draft, functional=functional, angles=angles, gates=gates))
+
     def _candidates(self, draft: Draft, budget: float) -> Candidates:
         size = max(_LEAST_POOL, round(_POOL_A_GATE * budget))
         # Turning the orbitals does for free what singles do for a closed shell.

@@ -10,6 +10,7 @@ from chemsynth.chemistry.symmetries import z2_symmetries
 from chemsynth.core import memory, progress
 from chemsynth.selection.classical import search
 from chemsynth.simulation.determinants import Determinants
+from chemsynth.uccsd.lists import synthesis
 from tests.chemistry.references import load, mean_field
 from tests.fermions import energy, prepared_state
 
@@ -78,6 +79,15 @@ def test_devices_encodings_and_tapering(options):
         assert ansatz.problem._integrals.one_body[0] == pytest.approx(
             problem._integrals.one_body[0]
         )
+
+
+def test_weights_follow_the_compilers_own_order(monkeypatch):
+    monkeypatch.setattr(synthesis, "MOST_MODES", 0)
+    problem = load(chain(6, 1.0))
+    ansatz = filled(problem, 400, spin_order="block")
+    assert list(ansatz.order) != sorted(ansatz.order)
+    true, estimated = shares(problem, ansatz)
+    assert true > 0.9 and estimated == pytest.approx(true, abs=0.02)
 
 
 def test_each_spin_may_have_its_own_orbitals():
