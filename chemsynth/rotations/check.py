@@ -121,7 +121,7 @@ def _check_sums(
         gates = np.flatnonzero((first <= positions) & (positions < first + size))
         strings = rotations.strings_of(blocks)
         places = np.repeat(np.arange(len(blocks)), np.diff(rotations.starts)[blocks])
-        x, z = (part[strings] for part in rotations.rows)
+        x, z = (part.take(strings, axis=0) for part in rotations.rows)
         terms, sources = _differences(
             (axes.take(gates), factors[gates], positions[gates] - first),
             (Terms(x, z, _shared(x, z)), -rotations.factors[strings], places),  # Y is i·XZ.
@@ -149,7 +149,8 @@ def _differences(
     sizes, places = (np.concatenate([gates[column], strings[column]]) for column in (1, 2))
     sources = np.argsort(places, kind="stable")
     x, z, powers = (
-        np.concatenate(both)[sources] for both in zip(gates[0], strings[0], strict=True)
+        np.concatenate(both).take(sources, axis=0)
+        for both in zip(gates[0], strings[0], strict=True)
     )
     if reference is not None:
         powers += 2 * _shared(z, pack(reference.bits))

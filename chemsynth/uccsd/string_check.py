@@ -12,8 +12,11 @@ from chemsynth.core.errors import CheckError
 from chemsynth.rotations.program import Rotations
 from chemsynth.uccsd.excitations import ABSENT
 
-# The slots of `a†_a a†_b a_i a_j` from the left, each with the sign of its `Z_m`.
-_LADDERS = ((2, 1), (3, 1), (0, -1), (1, -1))
+# The slots of `a†_a a†_b a_i a_j` from the left, and which of those ladders empty their modes.
+_LADDERS, _EMPTIES = [2, 3, 0, 1], np.array([[0], [0], [1], [1]], np.uint8)
+_IS_RIGHT_OF = np.triu(np.ones((4, 4), np.bool_), 1)[:, :, None]
+# The ladders whose `Z_m` each term takes.
+_SUBSETS = np.arange(16)[:, None] >> np.arange(4) & 1
 _BATCH = 4096  # Excitations at a time, which bounds the memory.
 _MIXER = np.uint64(0xD6E8FEB86659FD93)
 
@@ -23,7 +26,7 @@ def check_strings(rotations: Rotations, slots: np.ndarray, qubit_map: QubitMap) 
 
     The two sums are compared by 64-bit fingerprints.
     """
-    batches = np.split(slots, range(_BATCH, len(slots), _BATCH))
+    batches = (slots[first : first + _BATCH] for first in range(0, len(slots) + 1, _BATCH))
     wanted = np.concatenate([_generator_fingerprints(batch, qubit_map) for batch in batches])
     given = (16 * rotations.factors).astype(np.int64)
     marks = given.view(np.uint64) * _fingerprints(*rotations.rows)
@@ -46,29 +49,31 @@ def _generator_fingerprints(slots: np.ndarray, qubit_map: QubitMap) -> np.ndarra
 
 def _multiplied_out(slots: np.ndarray, qubit_map: QubitMap) -> tuple[np.ndarray, ...]:
     """The 16 terms `c/16 · X^x · Z^z` of each `T`, along the first axis."""
+    modes = slots.T[_LADDERS]
+    is_there, offsets = modes != ABSENT, qubit_map.offsets
     flips, reads = pack(qubit_map.flips), pack(qubit_map.reads)
-    values = 1 - 2 * qubit_map.offsets.astype(np.int64)
-    below, below_values = np.bitwise_xor.accumulate(reads) ^ reads, np.cumprod(values) * values
-    x = z = np.zeros((1, len(slots), flips.shape[1]), np.uint64)
-    sixteenths = np.ones((1, len(slots)), np.int64)
-    for place, (slot, sign) in enumerate(_LADDERS):
-        mode, is_there = slots[:, slot], slots[:, slot] != ABSENT
-        # Its Z letters pass the X letters of the ladders to its right.
-        later = slots[:, [each for each, _ in _LADDERS[place + 1 :]]].T
-        passed = ((later != ABSENT) & (later < mode)).sum(axis=0)
-        string = np.where(is_there, below_values[mode] * (1 - 2 * (passed & 1)), 1)
-        letter = np.where(is_there, sign * values[mode] * (1 - 2 * (later == mode).sum(axis=0)), 1)
-        x, z = x ^ flips[mode] * is_there[:, None], z ^ below[mode] * is_there[:, None]
-        z = np.concatenate([z, z ^ reads[mode] * is_there[:, None]])
-        sixteenths = np.concatenate([sixteenths * string, sixteenths * (string * letter)])
-    return x, z, sixteenths
+    below = np.bitwise_xor.accumulate(reads) ^ reads
+    flips, reads, below = np.array([flips, reads, below])[:, modes] * is_there[:, :, None]
+    # The Z letters of a ladder pass the X letters of the ladders to its right.
+    meets = _IS_RIGHT_OF & is_there & is_there[:, None]
+    minus = (meets & (modes < modes[:, None])).sum(axis=(0, 1))
+    minus += ((np.bitwise_xor.accumulate(offsets) ^ offsets)[modes] & is_there).sum(
+        axis=0, dtype=int
+    )
+    turned = (
+        (meets & (modes == modes[:, None])).any(axis=1) ^ offsets[modes] ^ _EMPTIES
+    ) & is_there
+    z = np.bitwise_xor.reduce(below)[None]
+    for letters in reads:
+        z = np.concatenate([z, z ^ letters])
+    return np.bitwise_xor.reduce(flips), z, 1 - 2 * ((minus + _SUBSETS @ turned) & 1)
 
 
 def _fingerprints(x: np.ndarray, z: np.ndarray) -> np.ndarray:
     marks = np.ones(1, np.uint64)
     for part in (x, z):
         for word in range(part.shape[-1]):
-            marks = marks ^ part[..., word]
-            for _ in range(2):
-                marks = (marks ^ marks >> np.uint64(32)) * _MIXER
-    return marks
+            marks = (marks ^ part[..., word]) * _MIXER
+            marks ^= marks >> np.uint64(32)
+    marks *= _MIXER
+    return marks ^ marks >> np.uint64(32)

@@ -1,5 +1,8 @@
 """Chooses the methods that suit a blueprint, and checks the circuit that they give."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from chemsynth.core.gates import is_rotation, two_qubit_count
@@ -12,9 +15,10 @@ from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.uccsd.general import bucket_skeleton, ladder_skeleton
 from chemsynth.uccsd.lists.synthesis import listed_skeleton, suits
 
-# The frames can win on a list with more rotations than this for each mode. They get the full effort
-# if with none they come within this factor of the search for lists.
-_DENSE, _HOPE = 25, 1.25
+# The frames can win on a list with more rotations than this for each mode.
+_DENSE = 25
+# Effort seldom gains more than this factor.
+_HOPE = 1.25
 
 
 def synthesize_uccsd(blueprint: Blueprint) -> Compiled:
@@ -40,24 +44,30 @@ def _skeleton(blueprint: Blueprint) -> Skeleton:
 
 def _listed_or_planned(blueprint: Blueprint) -> Skeleton:
     """The search for lists, beside the frames where they settle the order or stand a chance."""
-    search = blueprint.search
+    effort, objective = blueprint.search.effort, blueprint.search.objective
     if blueprint.sequence is None:
         planned = _planned(blueprint)
-        listed = listed_skeleton(blueprint, blueprint.sequence_of(planned))
-        return best([planned, listed], search.objective) if listed else planned
+        listing = partial(listed_skeleton, sequence=blueprint.sequence_of(planned))
+        return _challenged(planned, listing, blueprint)
     listed = listed_skeleton(blueprint, np.array(blueprint.sequence))
     if listed is None:
         return _planned(blueprint)
     is_dense = np.count_nonzero(is_rotation(listed.ops[:, 0])) > _DENSE * blueprint.modes
-    if not (is_dense or (search.effort and search.objective == "depth")):
-        return listed
-    planned = _planned(blueprint.searching(effort=0))
-    if (
-        search.effort
-        and planned.price(search.objective)[0] < _HOPE * listed.price(search.objective)[0]
-    ):
-        planned = best([planned, _planned(blueprint)], search.objective)
-    return best([planned, listed], search.objective)
+    if is_dense or (effort and objective == "depth"):
+        return _challenged(listed, _planned, blueprint)
+    return listed
+
+
+def _challenged(
+    holder: Skeleton, method: Callable[[Blueprint], Skeleton | None], blueprint: Blueprint
+) -> Skeleton:
+    """The better of `holder` and the method's circuit, with full effort only if it comes near."""
+    objective = blueprint.search.objective
+    found = [holder, quick := method(blueprint.searching(effort=0))]
+    is_near = quick and quick.price(objective)[0] < _HOPE * holder.price(objective)[0]
+    if is_near and blueprint.search.effort:
+        found.append(method(blueprint))
+    return best(filter(None, found), objective)
 
 
 def _planned(blueprint: Blueprint) -> Skeleton:

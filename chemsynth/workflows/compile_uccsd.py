@@ -70,7 +70,8 @@ def compile_uccsd(
         layers: Repeats the excitations, each time with weights of their own.
         shortcuts: Leaves out gates and rotations that the reference state makes needless. The
             state is the same. On unless False, which keeps every rotation of every excitation.
-        effort: Multiplies the amount of search; 0 is the least that works.
+        effort: Multiplies the amount of search; 0 is the least that works. Above 1 the usual
+            lists get the search that `excitations` always get, which is slower and saves much.
         seed: The same input, version and seed give the same circuit.
 
     >>> ansatz = compile_uccsd(OrbitalSpace(orbitals=2, electrons=2), encoding="bk")

@@ -33,8 +33,8 @@ class Terms(NamedTuple):
     z: np.ndarray
     powers: np.ndarray
 
-    def take(self, rows: np.ndarray | slice) -> "Terms":
-        return Terms(*(np.ascontiguousarray(part[rows]) for part in self))
+    def take(self, rows: np.ndarray) -> "Terms":
+        return Terms(*(part.take(rows, axis=0) for part in self))
 
 
 @cache
@@ -101,6 +101,5 @@ def traced(ops: np.ndarray, layout: np.ndarray) -> tuple[Terms, Terms, Terms]:
     x[2 * layout] = z[2 * layout + 1] = units
     terms = Terms(x, z, np.zeros(rows, np.int64))
     _trace(ops, _rules(), terms, spare)
-    parts = slice(0, spare, 2), slice(1, spare, 2), slice(spare + _GENERATORS, None)
-    x_images, z_images, axes = (terms.take(part) for part in parts)
-    return x_images, z_images, axes
+    axes = Terms(*(part[spare + _GENERATORS :] for part in terms))
+    return terms.take(np.arange(0, spare, 2)), terms.take(np.arange(1, spare, 2)), axes

@@ -22,7 +22,7 @@ from chemsynth.uccsd.lists.reach import COMPLETE, Reach
 from chemsynth.uccsd.lists.triples import Triples, triples
 
 # The first chance that a patch may grow by a gate. It falls to nothing before the last sweeps.
-_HEAT, _COOLED_AT = 0.05, 0.85
+_HEAT, _COOLED_AT = 0.08, 0.85
 # The rows by which a circuit may grow in a sweep.
 _ROOM = 32
 

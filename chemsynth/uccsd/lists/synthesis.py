@@ -8,7 +8,7 @@ import numpy as np
 from chemsynth.core import progress
 from chemsynth.core.bits import pack, unpack
 from chemsynth.core.device import Device
-from chemsynth.core.gates import SX, H, as_ops, is_rotation
+from chemsynth.core.gates import SX, H, as_ops, is_rotation, two_qubit_count
 from chemsynth.core.pauli import X, Y
 from chemsynth.core.threads import thread_map
 from chemsynth.rotations.program import Skeleton, best
@@ -27,19 +27,22 @@ from chemsynth.uccsd.lists.tastes import Taste, taste_for
 _MOST_ROTATIONS = 6000
 # The widths of all searches together at the default effort: as many as make this many states, but
 # within these bounds. A state takes some ten microseconds.
-_STATES, _LEAST_WIDTHS, _MOST_WIDTHS = 60_000, 64, 700
+_STATES, _LEAST_WIDTHS, _MOST_WIDTHS = 50_000, 64, 700
 # The width of the first searches, and of any.
 _NARROW, _WIDEST = 8, 4000
 # Their number on a graph at any effort, as the places of the qubits matter much and are a guess.
 _PLACEMENTS = 3
+# Rounds of those, should all of them stall.
+_RETRIES = 3
 # How far the settings scatter from search to search.
 _SPREAD = 0.5
 # The shares of the best circuit, from its end, that later searches keep.
 _KEPT_SHARES = ((0.15, 0.3), (0.45, 0.6), (0.7, 0.8))
 # A search is given up at this multiple of the best count.
 _HOPE = 1.15
-# Sweeps of polishing at any effort, and gates swept for each unit of it.
-_SWEEPS, _SWEPT_GATES = 6, 15_000
+# Sweeps of polishing at any effort, and gates swept for each unit of it. On a graph, where half of
+# the gates only carry letters along, it gains more and gets this many times as much.
+_SWEEPS, _SWEPT_GATES, _ON_A_GRAPH = 6, 15_000, 2.5
 
 
 class _Found(NamedTuple):
@@ -80,15 +83,15 @@ class _Job:
         occupations = unpack(needs.witnesses[np.argsort(order), None], blueprint.modes)
         self.witnesses = pack(blueprint.qubit_map.state(occupations))
         self.may_recode = blueprint.encoding != "jw" and not blueprint.symmetries
+        self.firsts = (1 if reach.shape == COMPLETE else _PLACEMENTS) * (1 + self.may_recode)
         self.found: list[_Found] = []
         self.attempts = 0
 
     def skeleton(self) -> Skeleton | None:
         effort, objective = self.search.effort, self.search.objective
-        firsts = (1 if self.reach.shape == COMPLETE else _PLACEMENTS) * (1 + self.may_recode)
-        for _ in range(3):
+        for _ in range(_RETRIES):
             if not self.found:
-                self._run_all([(None, _NARROW, 0.0)] * firsts)
+                self._run_all([(None, _NARROW, 0.0)] * self.firsts)
         if not self.found:
             return None
         gates = len(self.found[0].gates) + 1
@@ -100,7 +103,8 @@ class _Job:
             for done, shares in enumerate(_KEPT_SHARES):
                 progress.report("Searching frames", done + 1, len(_KEPT_SHARES))
                 self._run_all([(self.found[0], round(third / 3), share) for share in shares])
-        sweeps = _SWEEPS + round(effort * _SWEPT_GATES / (gates + 50))
+        sweeps = _SWEEPS + effort * _SWEPT_GATES / (gates + 50)
+        sweeps = round(sweeps if self.reach.shape == COMPLETE else sweeps * _ON_A_GRAPH)
 
         def polish(each: _Found) -> Skeleton:
             return polished(each.skeleton, self.reach, objective, sweeps, self.search.seed)
@@ -124,17 +128,15 @@ class _Job:
         rng, task = np.random.default_rng([self.search.seed, attempt]), self.task
         if model is None:
             end, known = self._end(attempt, rng), []
-            taste = self.taste.varied(rng, _SPREAD * bool(self.found or attempt > 2 * _PLACEMENTS))
+            taste = self.taste.varied(rng, _SPREAD * (attempt >= self.firsts))
         else:
             end, known = model.end, model.gates[: round(share * len(model.gates))].tolist()
             taste = self.taste.varied(rng, _SPREAD) if share else model.taste
-        most = (
-            _HOPE * len(self.found[0].gates) + len(self.found[0].end.closing)
-            if self.found
-            else task.wires * len(task.rows)
-        )
+        most = task.wires * len(task.rows)
+        if self.found:
+            most = round(_HOPE * two_qubit_count(self.found[0].skeleton.ops))
         beam = Beam(taste.weighed(task, rng), self.reach, taste.values(task.wires), end.images())
-        gates = beam.search(min(width, _WIDEST), round(most), known)
+        gates = beam.search(min(width, _WIDEST), most, known)
         return None if gates is None else _Found(end, taste, gates, self._written(beam, gates, end))
 
     def _written(self, beam: Beam, gates: np.ndarray, end: End) -> Skeleton:
