@@ -32,7 +32,8 @@ class Calibration:
 
     def take(self, nodes: np.ndarray | Sequence[int]) -> Calibration:
         """That of the qubits `nodes`, numbered in turn."""
-        return Calibration(self.gate_errors[np.ix_(nodes, nodes)], self.readout_errors[list(nodes)])
+        chosen = np.asarray(nodes)
+        return Calibration(self.gate_errors[np.ix_(chosen, chosen)], self.readout_errors[chosen])
 
     @cached_property
     def gate_losses(self) -> np.ndarray:

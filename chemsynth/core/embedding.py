@@ -87,7 +87,7 @@ def cheapest_nodes(uses: np.ndarray, calibration: Calibration) -> np.ndarray | N
         for other in step.others:
             losses = calibration.gate_losses[beam.placed[:, other, None], choices]
             ranks += uses[step.wire, steps[other].wire] * losses
-        is_open = uses[np.ix_(wires[: index + 1], wires[index + 1 :])].any(axis=1)
+        is_open = uses[np.ix_(wires[: index + 1], wires[index + 1 :])].sum(axis=1) > 0
         beam = beam.extended(choices, ranks, width).distinct(is_open)
     if not len(beam.ranks):
         return None

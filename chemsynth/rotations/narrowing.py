@@ -58,7 +58,7 @@ def _splitting_gates(table: PauliTable) -> Iterator[_Gate]:
 
 def _merging_gates(table: PauliTable) -> Iterator[_Gate]:
     """One gate empties one of two alike qubits with one kind of letter; in rounds, for depth."""
-    letters = (X * table.x.any(axis=1) + Z * table.z.any(axis=1)).tolist()
+    letters = np.add(X * table.x.any(axis=1), Z * table.z.any(axis=1)).tolist()
     for qubits in _alike(table, one_letter=True):
         while len(qubits) > 1:
             for kept, emptied in zip(qubits[::2], qubits[1::2], strict=False):
