@@ -70,7 +70,7 @@ def rows(molecule: str, rates: list[float], shots: int) -> Iterator[Row]:
 def main() -> None:
     options = arguments(__doc__)
     molecule, shots = ("H3+", SHOTS // 40) if options.quick else ("H4", SHOTS)
-    rates = [1e-3, 1e-2] if options.quick else [1e-4, 3e-4, 1e-3, 3e-3, 1e-2]
+    rates = [1e-3, 1e-2] if options.quick else [1e-4, 1e-3, 3e-3, 1e-2]
     table = list(rows(molecule, rates, shots))
     write_table(table, options.out / "noise.csv")
     plot([(molecule, table, RATE, ERROR)], "circuit", options.out / "noise.png", log="xy")

@@ -29,7 +29,7 @@ class Families:
     def __init__(self, operator: PauliSum, state: SparseState, blur: float) -> None:
         self.operator, self._blur = operator, blur
         self.x, self.z = (np.ascontiguousarray(part) for part in operator.table.bits())
-        self.diagonal: np.ndarray = ~self.x.any(axis=1)
+        self.diagonal: np.ndarray = self.x.sum(axis=1) == 0
         # With the same flips, an odd and an even number of Ys anticommute.
         kinds = keys_of(np.column_stack([self.x, np.bitwise_xor.reduce(self.x & self.z, axis=1)]))
         _, self._family, sizes = np.unique(kinds, return_inverse=True, return_counts=True)
