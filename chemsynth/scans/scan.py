@@ -15,6 +15,7 @@ from chemsynth.core.errors import InputError
 from chemsynth.core.files import as_path
 from chemsynth.core.options import flag, whole_number
 from chemsynth.core.threads import thread_count
+from chemsynth.scans.crossings import warn_of_crossings
 from chemsynth.scans.dispatch import Dispatcher
 from chemsynth.scans.points import Point, column_name, geometries, grid
 from chemsynth.scans.result import ScanResult
@@ -86,6 +87,7 @@ def scan(
     varied = tuple(map(column_name, vary))
     rows = _rows(points, found)
     _pass_on_warnings(rows, varied)
+    warn_of_crossings(points, rows)
     return ScanResult(rows, varied, dispatcher.compiled, resumed)
 
 

@@ -13,7 +13,7 @@ from pyscf import gto
 import chemsynth as cs
 from chemsynth.scans import dispatch, points, tasks
 from chemsynth.scans.store import VERSION, Store
-from tests.chemistry.references import H2_ENERGIES, load, mean_field
+from tests.chemistry.references import H2_ENERGIES, load, mean_field, no_warning
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -261,3 +261,10 @@ def test_pennylanes_hamiltonian_and_its_qubit_count_are_one_source():
     pair = qp.qchem.molecular_hamiltonian(["H", "H"], np.array([0, 0, 0, 0, 0, 1.40104295]))
     (row,) = scan(pair, electrons=2).rows
     assert row["energy"] == pytest.approx(H2_ENERGIES[1], abs=1e-6)
+
+
+def test_orbitals_that_cross_the_edge_of_an_active_space_are_named():
+    with pytest.warns(UserWarning, match="change symmetry between the lengths 1.4 and 1.8"):
+        scan("H2O", lengths=[1.8, 1.0, 1.4], active=(4, 4), vqe=False, effort=0)
+    with no_warning():
+        scan("H2O", lengths=[1.0, 1.8], vary={"active": [(6, 5), (8, 6)]}, vqe=False, effort=0)
