@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import chemsynth as cs
 from benchmarks.reporting import Row, arguments, timed, write_table
@@ -35,7 +36,11 @@ def screened(molecule: str, threshold: float) -> Case:
 
 def measure(case: Case, connectivity: str) -> Row:
     name, space, excitations = case
-    options = {"excitations": excitations, "order": "given", "connectivity": connectivity}
+    options: dict[str, Any] = {
+        "excitations": excitations,
+        "order": "given",
+        "connectivity": connectivity,
+    }
     blueprint = plan_uccsd(space, search=Search(), **options)
     frames = synthesize_uccsd(replace(blueprint, sparse=False))
     row = {"list": name, "qubits": space.modes, "excitations": len(excitations)}

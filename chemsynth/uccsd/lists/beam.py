@@ -8,8 +8,9 @@ from chemsynth.core.bits import ZERO, bit_mask
 from chemsynth.core.gates import as_ops, put_gate
 from chemsynth.core.jit import lean_kernel
 from chemsynth.core.threads import stop_if_cancelled
-from chemsynth.uccsd.lists.frames import AXIS, Frames, Task, copy_through_gate, settle
+from chemsynth.uccsd.lists.frames import AXIS, Frames, Task, copy_through_gate
 from chemsynth.uccsd.lists.reach import Reach
+from chemsynth.uccsd.lists.settling import settle
 from chemsynth.uccsd.lists.values import (
     GATE_BITS,
     KIND_BITS,

@@ -27,7 +27,10 @@ _STOP = record(frame=int, done=int, first=int, tried=int, move=int)
 
 
 class Patch(NamedTuple):
-    """Scratch space. `strings[w, letter]` is what the patch's wire `w` carries as that letter."""
+    """Scratch space. The patch's wire `w` is `wires[w]`, and carries `strings[w, letter]`.
+
+    `inside` has its rows, and `outside` those that they pass. `renamed` rests as the identity.
+    """
 
     wires: np.ndarray
     barred: np.ndarray
@@ -40,10 +43,11 @@ class Patch(NamedTuple):
 
     @classmethod
     def empty(cls, wires: int) -> "Patch":
-        ends, rows = np.zeros((2, 3), np.int64), np.zeros((2, MOST_ROWS, 3), np.int32)
+        own, barred = np.zeros((2, 3), np.int64)
+        inside, outside = np.zeros((2, MOST_ROWS, 3), np.int32)
         axes, walk = np.zeros(_MOST_ROTATIONS, _AXIS), np.zeros(MOST_GATES + 3, _STOP)
-        renamed = np.arange(4 * wires)
-        return cls(*ends, np.zeros((3, 4), np.int64), *rows, axes, walk, renamed)
+        strings, renamed = np.zeros((3, 4), np.int64), np.arange(4 * wires)
+        return cls(own, barred, strings, inside, outside, axes, walk, renamed)
 
 
 @helper
@@ -121,6 +125,7 @@ def read(triples: Triples, patch: Patch, rows: int, rotations: int) -> Word:
 
 @helper
 def done_at(shown: Word, axes: np.ndarray, rotations: int, done: int) -> int:
+    """The rotations `done`, and those that a frame with the strings `shown` lets follow them."""
     for axis in range(rotations):
         if shown & bit_mask(axes[axis].string) and not axes[axis].after & ~done:
             done |= 1 << axis
