@@ -1,17 +1,15 @@
 """Resizes a draft until its compiled circuit just fits the budget."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from chemsynth.core import progress
 from chemsynth.selection.choice import Request, Synthesis
+from chemsynth.selection.classical.compiling import cheapest
 from chemsynth.selection.classical.numbering import as_excitations, renumbering
 from chemsynth.selection.classical.search import Draft, Search
 from chemsynth.uccsd.excitations import Excitation
-from chemsynth.uccsd.lists.synthesis import suits
-from chemsynth.uccsd.synthesis import synthesize_uccsd
 
 # Compilations that try to come closer, at the default effort. More follow while none fits.
 _TRIES = 6
@@ -49,21 +47,13 @@ class Builder:
         numbers = renumbering(draft.functional.slots, self._classes)
         excitations, weights = as_excitations(draft.functional.slots, draft.angles, numbers)
         if excitations not in self._compiled:
-            self._compiled[excitations] = self._cheapest(excitations)
+            self._compiled[excitations] = cheapest(excitations, self._request)
         synthesis = self._compiled[excitations]
         if synthesis.blueprint.sequence is None:
             order = synthesis.circuit.order
             draft = self._search.reordered(draft, order)
             weights[order] = as_excitations(draft.functional.slots, draft.angles, numbers)[1]
         return Built(draft, draft.orbitals[:, np.argsort(numbers)], excitations, weights, synthesis)
-
-    def _cheapest(self, excitations: tuple[Excitation, ...]) -> Synthesis:
-        """Lists too wide or long for the compiler's list search do better in its own order."""
-        given = self._request.compile(excitations, self._request.effort)
-        if not excitations or suits(given.blueprint):
-            return given
-        free = replace(given.blueprint, sequence=None)
-        return min(given, Synthesis(free, synthesize_uccsd(free)), key=lambda each: each.gates)
 
     def fitted(self, first: Built, max_gates: int, steps: int) -> Built:
         """The lowest estimate found within `max_gates`. It may have no excitations."""

@@ -90,6 +90,15 @@ def test_weights_follow_the_compilers_own_order(monkeypatch):
     assert true > 0.9 and estimated == pytest.approx(true, abs=0.02)
 
 
+def test_a_wide_chain_on_a_line_gets_a_double_for_each_bond(monkeypatch):
+    monkeypatch.setattr(synthesis, "MOST_MODES", 0)
+    problem = load(chain(6, 1.0))
+    ansatz = filled(problem, 12, connectivity="line")
+    true, estimated = shares(problem, ansatz)
+    assert len(ansatz.excitations) >= 3
+    assert true > 0.4 and estimated == pytest.approx(true, abs=0.02)
+
+
 def test_each_spin_may_have_its_own_orbitals():
     problem = cs.load(mean_field(chain(5, 1.0), scf.UHF, spin=1))
     true, estimated = shares(problem, filled(problem, 200))
