@@ -73,14 +73,14 @@ def advance_descent(descent: Descent, value: float) -> bool:
             status.pace = _MEMORY * status.pace + (1 - _MEMORY) * (status.value - value)
         status.value = value
         status.length = _move_on(descent)
-        expected = -_dot(descent.gradient, descent.direction) / 2
+        expected = -dot(descent.gradient, descent.direction) / 2
         if status.evaluations == 1:
             status.pace = expected
         outlook = max(status.pace, expected)
         if outlook <= status.tolerance * abs(value) or value - _PATIENCE * outlook > status.goal:
             return False
     else:
-        promised = -status.length * _dot(descent.gradient, descent.direction)
+        promised = -status.length * dot(descent.gradient, descent.direction)
         status.length *= max(0.1, promised / (2 * (value - status.value + promised)))
     for index in range(len(descent.point)):
         descent.trial[index] = descent.point[index] + status.length * descent.direction[index]
@@ -94,7 +94,7 @@ def _move_on(descent: Descent) -> float:
         descent.point[index] = descent.trial[index]
         descent.gradient[index] = descent.probed[index]
     _times(descent.inverse, descent.gradient, -1.0, descent.direction)
-    return min(1.0, _LONGEST_STEP / np.sqrt(_dot(descent.direction, descent.direction) + 1e-300))
+    return min(1.0, _LONGEST_STEP / np.sqrt(dot(descent.direction, descent.direction) + 1e-300))
 
 
 @helper
@@ -103,11 +103,11 @@ def _learn_curvature(descent: Descent) -> None:
     for index in range(len(step)):
         step[index] = descent.trial[index] - descent.point[index]
         change[index] = descent.probed[index] - change[index]
-    bend = _dot(step, change)
-    if bend <= 1e-6 * _dot(step, step):
+    bend = dot(step, change)
+    if bend <= 1e-6 * dot(step, step):
         return
     _times(descent.inverse, change, 1 / bend, bent)
-    factor = (1 + _dot(change, bent)) / bend
+    factor = (1 + dot(change, bent)) / bend
     for index in range(len(step)):
         row, along, across = descent.inverse[index], factor * step[index] - bent[index], step[index]
         for other in range(len(step)):
@@ -125,7 +125,7 @@ def _times(symmetric: np.ndarray, vector: np.ndarray, scale: float, result: np.n
 
 
 @helper
-def _dot(left: np.ndarray, right: np.ndarray) -> float:
+def dot(left: np.ndarray, right: np.ndarray) -> float:
     total = 0.0
     for index in range(len(left)):
         total += left[index] * right[index]

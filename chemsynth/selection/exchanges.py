@@ -89,7 +89,7 @@ class Neighbourhood:
     def _forecast(self, free: np.ndarray, extra: np.ndarray) -> tuple[np.ndarray, ...]:
         """Entries that may go and come; for each two, the added gates and the error's log ratio."""
         walk, kept = self._walk, free[: self._none]
-        inside, outside, changes = self._quadratic.forecast(free, np.count_nonzero(kept))
+        inside, outside, changes = self._quadratic.forecast(free, int(kept.sum()))
         changes[:-1] = changes[-1] + _OPTIMISM * (changes[:-1] - changes[-1])
         rows, columns = np.append(inside, self._none), np.append(outside, self._none)
         walk.work += 4e-4 + 2e-10 * len(free) * len(inside) ** 2

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from chemsynth.chemistry.integrals import reference_filling
 from chemsynth.core import progress
 from chemsynth.core.threads import thread_map
 from chemsynth.selection.choice import Request, Synthesis
@@ -78,7 +79,7 @@ def finalists_of(walk: Walk, judged: Judged, request: Request) -> list[Finalist]
     space, places = walk.landscape.basis.space, judged.trial.places
     labellings = [np.arange(space.orbitals)]
     if request.rotate and not len(request.symmetries):
-        electrons = sum(labellings[0] < count for count in (space.alpha, space.beta))
+        electrons = reference_filling(space).sum(axis=0)
         keys = (places, -places, np.where(electrons, places, -places))
         labellings = [np.argsort(np.lexsort((key, -electrons))) for key in keys]
     distinct = {labels.tobytes(): labels for labels in labellings}

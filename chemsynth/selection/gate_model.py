@@ -10,6 +10,7 @@ import numpy as np
 from chemsynth.core.bits import ONE, ZERO, lowest_bit, popcount
 from chemsynth.core.jit import Word, helper, lean_kernel
 from chemsynth.selection.controls import Knowledge, count_rotations, knowledge_of
+from chemsynth.selection.descent import dot
 from chemsynth.selection.landscape import Landscape
 from chemsynth.simulation.planes import determinant_words, mode_bits
 
@@ -18,7 +19,7 @@ from chemsynth.simulation.planes import determinant_words, mode_bits
 # parity strings; idle orbitals between a run's own; weights.
 ROTATIONS, FRESH, MODES, SINGLES, CONTROLLED, DOUBLES, MISFITS, STRINGS, GAPS, WEIGHTS = range(10)
 # Gates for each: least-squares fits to compiled lists that the search had found, drawn toward
-# plain values so that a search cannot exploit them. They are off by about 8%, and 19% on a line.
+# plain values so that a search cannot exploit them. They are off by about 8%, and 20% on a line.
 _ALL_TO_ALL = np.array([1.25, -0.2, 0.15, -0.7, 0.0, 0.0, 0.3, 0.1, 0.3, 0.1])
 _SPARSE = np.array([2.1, -1.6, 0.2, -1.5, 0.8, -0.5, 0.9, 0.2, 0.8, 0.1])
 # Under the objective of depth, the share of a price that is for the longest chain of excitations.
@@ -110,11 +111,11 @@ def _price(tables: _Tables, chosen: np.ndarray, places: np.ndarray, scratch: _Sc
         bits = tables.bits[chosen[step]]
         ever_flipped |= _flipped(bits)
         _count_step(tables, chosen, step, places, scratch)
-        added = _total(tables.prices, counts) - spent
+        added = dot(tables.prices, counts) - spent
         spent += added
         deepest = max(deepest, _occupy(_touched(bits), step, added, scratch))
     counts[FRESH], counts[MODES], counts[WEIGHTS] = fresh, popcount(ever_flipped), len(chosen)
-    return _total(tables.prices, counts) - tables.depth_share * (spent - deepest)
+    return dot(tables.prices, counts) - tables.depth_share * (spent - deepest)
 
 
 @helper
@@ -151,14 +152,6 @@ def _occupy(modes: Word, step: int, duration: float, scratch: _Scratch) -> float
         scratch.last[lowest_bit(modes)], scratch.depths[lowest_bit(modes)] = step, start + duration
         modes &= modes - ONE
     return start + duration
-
-
-@helper
-def _total(prices: np.ndarray, counts: np.ndarray) -> float:
-    total = 0.0
-    for kind in range(len(prices)):
-        total += prices[kind] * counts[kind]
-    return total
 
 
 @helper

@@ -61,6 +61,7 @@ def _arenas(problem: Problem, request: Request) -> tuple[list[Arena], float]:
     bases = [Determinants(space, symmetries)]
     is_breakable = bases[0].size < determinant_count(space) <= _BREAKABLE_SIZE
     if is_breakable and not len(request.symmetries):
+        require_room(space, request.symmetries)
         bases.append(Determinants(space))
     penalty = max(_PENALTY_RATIO * (request.accuracy or 0), _LEAST_PENALTY)
     landscapes = [Landscape(basis, problem._integrals, penalty) for basis in bases]

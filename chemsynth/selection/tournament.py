@@ -67,9 +67,10 @@ class Tournament:
         self._run(walks, _BRIEF_SHARE * self._budget)
         records = np.array([walk.goal.score(walk.best) for walk in walks])
         rng, dearest = np.random.default_rng(self._seed), max(walk.work for walk in walks)
-        while self._spent + dearest < share * _STARTING_SHARE * self._budget:
+        allowed = share * _STARTING_SHARE * self._budget
+        while (count := min(_BATCH, 2 * round((allowed - self._spent) / dearest / 2))) > 0:
             odds = np.exp((records.min() - records) / 0.15) + 0.03
-            drawn = rng.choice(len(recipes), _BATCH, p=odds / odds.sum())
+            drawn = rng.choice(len(recipes), count, p=odds / odds.sum())
             walks = self._entered([recipes[index] for index in drawn], _BRIEF_SHARE * self._budget)
             np.minimum.at(records, drawn, [walk.goal.score(walk.best) for walk in walks])
 

@@ -1,10 +1,12 @@
 """`adapt`, judged by PennyLane running the tape and by PySCF's FCI."""
 
+import warnings
 from functools import cache
 from itertools import pairwise
 
 import networkx as nx
 import numpy as np
+import openfermion as of
 import pennylane as qp
 import pytest
 from pyscf import fci, gto, mcscf, scf
@@ -133,10 +135,21 @@ def test_a_budget_is_kept_and_more_gates_give_more():
 
 
 def test_an_accuracy_beyond_the_budget_warns_with_the_error_left():
-    with pytest.warns(UserWarning, match="1.6 mHa was not reached.*Raise max_gates") as caught:
+    with pytest.warns(UserWarning, match=r"1.6 mHa was not reached.*Raise max_gates") as caught:
         ansatz = cs.adapt(problem(), accuracy=1.6e-3, max_gates=8, **QUICK)
     assert ansatz.cost.count <= 8
     assert f"{1e3 * error(ansatz, pyscf_energy(H4)):.3g} mHa above" in str(caught[0].message)
+
+
+def test_a_ground_state_of_another_symmetry_is_reached_or_named():
+    # The reference fills orbital 0 twice, but the lowest singlet has one electron in each.
+    hubbard = of.FermionOperator("0^ 0 1^ 1", 2.0) + of.FermionOperator("2^ 2 3^ 3", 2.5)
+    hubbard += of.FermionOperator("2^ 3^ 1 0", 0.1) + of.FermionOperator("0^ 1^ 3 2", 0.1)
+    with warnings.catch_warnings(action="ignore"):
+        model = cs.load(hubbard, electrons=2)
+    assert error(cs.adapt(model, **QUICK), 0.0) < 1.6e-3
+    with pytest.warns(UserWarning, match="another symmetry: leave out taper"):
+        cs.adapt(model, taper=True, **QUICK)
 
 
 def test_a_generous_budget_stops_at_the_accuracy():
@@ -212,10 +225,10 @@ def test_bad_options_name_their_fault(options, message):
 
 
 def test_what_cannot_be_simulated_is_refused_with_the_remedy():
-    with pytest.raises(cs.InputError, match="chemsynth.load"):
+    with pytest.raises(cs.InputError, match=r"chemsynth.load"):
         cs.adapt(cs.OrbitalSpace(2, 2))
     large = problem(WATER, basis="cc-pvdz")
-    with pytest.raises(cs.InputError, match="too large.*Give max_gates"):
+    with pytest.raises(cs.InputError, match=r"too large.*Give max_gates"):
         cs.adapt(large)
-    with pytest.raises(cs.InputError, match="memory.*simulate=False"):
+    with pytest.raises(cs.InputError, match=r"memory.*simulate=False"):
         cs.adapt(large, simulate=True)
