@@ -216,6 +216,6 @@ def test_kernels_run_without_the_jit(tmp_path):
 
 
 def test_kernels_run_when_numbas_private_classes_are_gone(tmp_path):
-    prelude = "import numba.core.caching as a, numba.core.codegen as b\n"
+    prelude = "import numba.core.ccallback, numba.core.caching as a, numba.core.codegen as b\n"
     prelude += "del a.NullCache, b.JITCodeLibrary\n"
     assert finish(start(tmp_path, prelude)) == (False, 1)
