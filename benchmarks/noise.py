@@ -7,6 +7,7 @@ mitigated one is sampled through those, and counts as no better than its standar
 """
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import pennylane as qp
@@ -17,6 +18,7 @@ from benchmarks.textbook import textbook_ansatz
 
 ERROR = "error (mHa)"
 RATE = "error rate of a two-qubit gate"
+KEPT, DROPPED = "shots kept", "shots dropped (%)"
 SHOTS = 4_000_000
 
 
@@ -63,8 +65,14 @@ def rows(molecule: str, rates: list[float], shots: int) -> Iterator[Row]:
         yield {
             **row("adapt, mitigated", adapted.cost.count, rate, error),
             "standard error (mHa)": 1000 * result.standard_error,
-            "shots kept": result.kept,
+            KEPT: result.kept,
         }
+
+
+def draw(molecule: str, table: list[Row], path: Path) -> None:
+    price = [{**row, DROPPED: 100 * (1 - row[KEPT])} for row in table if row.get(KEPT)]
+    panels = [(molecule, table, RATE, ERROR), ("Post-selection", price, RATE, DROPPED)]
+    plot(panels, "circuit", path, log="xy")
 
 
 def main() -> None:
@@ -73,7 +81,7 @@ def main() -> None:
     rates = [1e-3, 1e-2] if options.quick else [1e-4, 1e-3, 3e-3, 1e-2]
     table = list(rows(molecule, rates, shots))
     write_table(table, options.out / "noise.csv")
-    plot([(molecule, table, RATE, ERROR)], "circuit", options.out / "noise.png", log="xy")
+    draw(molecule, table, options.out / "noise.png")
 
 
 if __name__ == "__main__":
