@@ -4,6 +4,8 @@ The records keep Hartree-Fock's orbitals, so `fixed` is the like-for-like column
 beside that of PySCF's FCI of the same problem, in the same run.
 """
 
+import resource
+
 import chemsynth as cs
 from benchmarks.reporting import Row, arguments, read_table, timed, write_table
 from chemsynth.cli.frontier_plot import screened_uccsd
@@ -26,7 +28,23 @@ def measure(case: dict[str, str]) -> Row:
         if energy - exact > ACCURACY:
             raise SystemExit(f"{case['case']}, {name}: {energy - exact:.6f} hartree above FCI")
         row |= {name: ansatz.cost.count, f"{name}_seconds": seconds}
+    print(row, flush=True)
     return row | {"fci_seconds": fci_seconds}
+
+
+def large() -> Row:
+    problem = cs.load("C2H4", frozen_core=True)
+    ansatz, seconds = timed(cs.adapt, problem, accuracy=ACCURACY)
+    exact = ansatz.frontier.exact_energy
+    peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # As Linux counts it.
+    return {
+        "case": "C2H4, frozen core",
+        "qubits": problem.space.modes,
+        "gates": ansatz.cost.count,
+        "mHa": 1e3 * (ansatz.frontier.energies[-1] - exact),
+        "seconds": seconds,
+        "GB": peak / 1e9,
+    }
 
 
 def main() -> None:
@@ -35,6 +53,8 @@ def main() -> None:
         cs.adapt(cs.load("H4"), effort=0.1, **settings)
     rows = [measure(case) for case in (cases[:3] if options.quick else cases)]
     write_table(rows, options.out / "fewest_gates.csv")
+    if not options.quick:
+        write_table([large()], options.out / "fewest_gates_large.csv")
 
 
 if __name__ == "__main__":

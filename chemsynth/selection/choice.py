@@ -14,7 +14,7 @@ from chemsynth.uccsd.excitations import Excitation
 
 
 class Synthesis(NamedTuple):
-    """A checked circuit on the user's device, for excitations that act in their given order."""
+    """A checked circuit on the user's device, whose excitations act in `circuit.order`."""
 
     blueprint: Blueprint
     circuit: Compiled

@@ -17,7 +17,6 @@ from chemsynth.estimation.scheme import Scheme
 from chemsynth.estimation.tallies import Tally, checked_samples
 from chemsynth.workflows.ansatz import Ansatz, require_ansatz
 from chemsynth.workflows.preparing import scheme_for
-from chemsynth.workflows.preparing import wire_operator as wire_operator
 
 
 @dataclass(frozen=True, eq=False, repr=False)

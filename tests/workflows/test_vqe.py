@@ -7,7 +7,7 @@ import chemsynth as cs
 from chemsynth.adapters import energies
 from chemsynth.adapters.devices import open_backend
 from chemsynth.core import memory, progress
-from chemsynth.workflows.measurement import wire_operator
+from chemsynth.workflows.preparing import wire_operator
 from tests.adapters.support import H2_WEIGHTS, ansatz, problem, run
 
 H2_ENERGY = -1.13727017
