@@ -3,13 +3,15 @@
 import os
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _worker = threading.local()
+# In seconds. A wait with no end misses a Ctrl-C that comes just before it, and on Windows any.
+_LONGEST_WAIT = 0.1
 
 
 class _CancelledError(Exception):
@@ -45,6 +47,12 @@ def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> lis
         threads, initializer=setattr, initargs=(_worker, "cancelled", cancelled)
     ) as pool:
         try:
-            return list(pool.map(run, tasks))
+            return [_result(future) for future in [pool.submit(run, item) for item in tasks]]
         finally:
             cancelled.set()
+
+
+def _result(future: Future[Result]) -> Result:
+    while not future.done():
+        wait([future], _LONGEST_WAIT)
+    return future.result()

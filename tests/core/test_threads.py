@@ -1,3 +1,4 @@
+import _thread
 import signal
 import threading
 import time
@@ -7,7 +8,7 @@ import pytest
 
 import chemsynth as cs
 from chemsynth.core import progress
-from chemsynth.core.threads import _CancelledError, stop_if_cancelled
+from chemsynth.core.threads import _CancelledError, stop_if_cancelled, thread_map
 from tests.oracles import random_words
 
 PAIRS = [(word, 0.1) for word in random_words(np.random.default_rng(0), 300, 12)]
@@ -56,3 +57,23 @@ def test_ctrl_c_ends_a_long_search_and_its_threads(stage, compile_it, monkeypatc
         assert not thread.is_alive()
     # A search that went on would report again.
     assert 0 < len(reporters) == len(set(reporters))
+
+
+def test_a_ctrl_c_that_does_not_wake_the_main_thread_still_ends_the_work(monkeypatch):
+    monkeypatch.setenv("CHEMSYNTH_THREADS", "2")
+    cancelled = []
+
+    def task(is_first):
+        if is_first:
+            time.sleep(0.2)  # Until the main thread waits.
+            _thread.interrupt_main()  # It only leaves a note, as a signal before a wait does.
+            wait_for_cancellation()
+            cancelled.append(True)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            thread_map(task, [True, False])
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert cancelled
