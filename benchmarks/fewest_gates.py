@@ -5,13 +5,26 @@ beside that of PySCF's FCI of the same problem, in the same run.
 """
 
 import resource
+import warnings
+
+import numpy as np
 
 import chemsynth as cs
 from benchmarks.reporting import Row, arguments, read_table, timed, write_table
-from chemsynth.cli.frontier_plot import screened_uccsd
 
 ACCURACY = 1.594e-3
 SETTINGS = {"optimized": {}, "fixed": {"orbitals": "fixed"}, "line": {"connectivity": "line"}}
+
+
+def screened(problem: cs.Problem, exact: float) -> Row:
+    """UCCSD at the highest `screen` that reaches the accuracy, or else its error with none."""
+    amplitudes = np.unique(abs(cs.compile_uccsd(problem, effort=0).initial_weights).round(6)) / 2
+    with warnings.catch_warnings(action="ignore"):  # These circuits are meant to fall short.
+        for least in 0.999 * amplitudes[::-1]:
+            error = cs.vqe(cs.compile_uccsd(problem, screen=least, effort=0)).energy - exact
+            if error < ACCURACY:
+                return {"uccsd": cs.compile_uccsd(problem, screen=least).cost.count}
+    return {"uccsd": None, "uccsd_best_mha": 1e3 * error}
 
 
 def measure(case: dict[str, str]) -> Row:
@@ -19,16 +32,13 @@ def measure(case: dict[str, str]) -> Row:
     problem = cs.load(case["atoms"], active=active, unit="angstrom")
     exact, fci_seconds = timed(problem.exact_energy)
     row = {"case": case["case"], "qubits": problem.space.modes, "record": case["record"] or None}
-    curve = list(screened_uccsd(problem, exact + ACCURACY, {}))
-    row["uccsd"] = min((gates for gates, e in curve if e - exact < ACCURACY), default=None)
-    row["uccsd_best_mha"] = 1e3 * (min(energy for _, energy in curve) - exact)
+    row |= screened(problem, exact)
     for name, options in SETTINGS.items():
         ansatz, seconds = timed(cs.adapt, problem, accuracy=ACCURACY, **options)
         energy = cs.vqe(ansatz, device="lightning.qubit", max_iterations=0).energy
         if energy - exact > ACCURACY:
             raise SystemExit(f"{case['case']}, {name}: {energy - exact:.6f} hartree above FCI")
         row |= {name: ansatz.cost.count, f"{name}_seconds": seconds}
-    print(row, flush=True)
     return row | {"fci_seconds": fci_seconds}
 
 

@@ -26,11 +26,11 @@ _ROUNDING = 1e-10
 
 
 def jordan_wigner_observable(
-    what: Any, space: OrbitalSpace, problem: Problem | None, spin_order: str
+    what: Any, space: OrbitalSpace, problem: Problem | None, spin_order: str, shared: bool = True
 ) -> PauliSum:
     """`what` is one of `NAMES`, or a fermionic operator on the modes in `spin_order`."""
     if isinstance(what, str):
-        integrals = named_integrals(choice("observable", what, NAMES), space, problem)
+        integrals = named_integrals(choice("observable", what, NAMES), space, problem, shared)
         return jordan_wigner_hamiltonian(Problem("", space, integrals), spin_order)
     if not is_fermionic_operator(what):
         raise InputError(
@@ -66,9 +66,17 @@ def symmetric_part(operator: PauliSum, symmetries: Sequence[Sequence[int]]) -> P
     return PauliSum(operator.table.take(kept), operator.coefficients[kept])
 
 
-def _spins_share_orbitals(problem: Problem | None) -> bool:
+def spins_share_orbitals(problem: Problem | None) -> bool:
     """False after UHF, which is the only way for a geometry to give spin-dependent integrals."""
     return problem is None or problem._dipoles is None or problem._integrals.is_spin_free
+
+
+def require_shared_orbitals(shared: bool, what: str) -> None:
+    if not shared:
+        raise InputError(
+            f"{what} needs orbitals that both spins share, and these come from UHF. "
+            "Load an RHF or ROHF calculation."
+        )
 
 
 def _check_terms(operator: Any, modes: int) -> None:
@@ -81,18 +89,16 @@ def _check_terms(operator: Any, modes: int) -> None:
             raise InputError(f"The term {term} has the coefficient {value}. Give a finite number.")
 
 
-def named_integrals(name: str, space: OrbitalSpace, problem: Problem | None) -> Integrals:
-    """One of `NAMES`, in the form of a Hamiltonian."""
+def named_integrals(
+    name: str, space: OrbitalSpace, problem: Problem | None, shared: bool = True
+) -> Integrals:
+    """One of `NAMES`, in the form of a Hamiltonian. `shared` is False for a saved UHF ansatz."""
     same = np.eye(space.orbitals)
     none = Integrals.spin_free(0, 0 * same, np.zeros((space.orbitals,) * 4))
     if name in ("number", "sz"):
         return replace(none, one_body=(same, same) if name == "number" else (same / 2, -same / 2))
     if name == "s2":
-        if not _spins_share_orbitals(problem):
-            raise InputError(
-                "s2 needs orbitals that both spins share, and these come from UHF. "
-                "Load an RHF or ROHF calculation."
-            )
+        require_shared_orbitals(shared and spins_share_orbitals(problem), "s2")
         # S² = Σ over pairs of electrons of (exchange of their spins − ½), plus ¾ for each.
         coulomb = np.multiply.outer(same, same)
         return Integrals.spin_free(0, 0.75 * same, -coulomb.swapaxes(1, 3) - coulomb / 2)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import chemsynth as cs
-from chemsynth.cli.bills import bill_figures, print_bill
+from chemsynth.cli.bills import bill_figures, check_billing, print_bill
 from chemsynth.cli.first_run import compiling_ahead
 from chemsynth.cli.flags import (
     BILLING,
@@ -21,7 +21,8 @@ from chemsynth.cli.flags import (
     with_flags,
 )
 from chemsynth.cli.summaries import print_circuit, print_energies
-from chemsynth.cli.terminal import check_output, json_text, reporting
+from chemsynth.cli.terminal import check_output, json_text, reporting, say
+from chemsynth.cli.weights import starting_weights
 from chemsynth.core import progress
 from chemsynth.core.errors import InputError
 from chemsynth.core.files import write_atomically
@@ -44,6 +45,10 @@ FrontierFile = Annotated[
         help="With --accuracy or --max-gates, draw error against gates (.png, .svg or .pdf).",
     ),
 ]
+StartingWeights = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="Go on from a result that -o wrote, or from a JSON list."),
+]
 QasmVersion = Annotated[
     int, typer.Option(min=2, max=3, metavar="2|3", help="The version of OpenQASM for -o.")
 ]
@@ -64,6 +69,7 @@ def compile_command(
     given = last_values(flags)
     with reporting(quiet), compiling_ahead(given.get("connectivity"), simulates=False):
         precision, mitigate = given.pop("precision", None), given.pop("mitigate", None)
+        check_billing(precision, mitigate)
         ansatz, problem = _ansatz(source, given, plot)
         if output and output.suffix.lower() == ".json":
             cs.save_ansatz(ansatz, output)
@@ -82,6 +88,7 @@ def compile_command(
 def vqe_command(
     source: Source,
     output: ResultFile = None,
+    initial_weights: StartingWeights = None,
     plot: FrontierFile = None,
     qasm_version: QasmVersion = 2,
     as_json: Json = False,
@@ -94,8 +101,17 @@ def vqe_command(
     with reporting(quiet), compiling_ahead(given.get("connectivity"), simulates=True):
         from chemsynth.workflows import figures, settings
 
+        options = settings.only(settings.SOLVING, given)
+        if initial_weights is not None:
+            options["initial_weights"] = starting_weights(initial_weights)
+        settings.check_solving(given)
         ansatz, problem = _ansatz(source, given, plot)
-        result = cs.vqe(ansatz, **settings.only(settings.SOLVING, given))
+        try:
+            result = cs.vqe(ansatz, **options)
+        except KeyboardInterrupt as interruption:
+            for note in getattr(interruption, "__notes__", ()):
+                say(f"{note} Give them as --initial-weights to go on.")
+            raise
         references = figures.ansatz_references(ansatz, problem)
         state = figures.state_figures(ansatz, result.weights)
     document = _circuit_document(ansatz) | references | figures.energy_figures(result, references)

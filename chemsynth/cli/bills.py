@@ -7,11 +7,18 @@ from chemsynth.cli.terminal import print_table
 from chemsynth.core.errors import InputError
 
 
+def check_billing(precision: float | None, mitigate: bool | None) -> None:
+    if precision is not None:
+        from chemsynth.workflows.estimate import checked_precision
+
+        checked_precision(precision)
+    elif mitigate:
+        raise InputError("--mitigate changes only the bill here. Give --precision too.")
+
+
 def bill_figures(ansatz: Any, precision: float | None, mitigate: bool | None) -> dict[str, Any]:
     """What to add to a circuit's figures: nothing, unless a precision is asked for."""
     if precision is None:
-        if mitigate:
-            raise InputError("--mitigate changes only the bill here. Give --precision too.")
         return {}
     from chemsynth.workflows.estimate import bill
 

@@ -60,7 +60,9 @@ def print_energies(figures: dict[str, Any]) -> None:
     steps = f"{figures['steps']} step{'s' * (figures['steps'] != 1)}"
     outcome = f"VQE converged in {steps}."
     if not figures["converged"]:
-        outcome = f"VQE stopped after {steps} without converging; --max-iterations sets the limit."
+        outcome = (
+            f"VQE stopped after {steps} without converging: see any warning, or --max-iterations."
+        )
     if figures["standard_error"]:
         outcome += f" Its standard error is {1000 * figures['standard_error']:.3g} mHa."
     print("", outcome, _where(figures["device"]), *_state_lines(figures), *notes, sep="\n")

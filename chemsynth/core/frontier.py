@@ -13,7 +13,7 @@ class Frontier(Sequence[tuple[int, float]]):
         gates: The count of each compiled circuit.
         energies: The energy of each.
         estimated: Whether the energies are classical estimates, and not those of the circuits.
-        exact_energy: FCI in the reference's spin and symmetry; None where it was not computed.
+        exact_energy: FCI in the reference's spin; None where it was not computed.
     """
 
     gates: tuple[int, ...]

@@ -40,7 +40,7 @@ from chemsynth.uccsd.excitations import (
 
 _KINDS = {name: kind for kind, name in GATE_NAMES.items()}
 # The fields that version 2 added, as version 1 implies them.
-_SINCE_VERSION_2 = {"path": None, "calibration": None, "frontier": None}
+_SINCE_VERSION_2 = {"path": None, "calibration": None, "frontier": None, "shared_orbitals": True}
 
 
 def restore(path: Path) -> Contents:
@@ -94,6 +94,7 @@ def _contents(document: dict[str, Any]) -> Contents:
         field(document, "hamiltonian", _operator, wires),
         field(document, "initial_weights", _weights, layers, count),
         field(document, "frontier", read_frontier),
+        field(document, "shared_orbitals", lambda value: flag("shared_orbitals", value)),
     )
 
 

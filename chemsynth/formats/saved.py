@@ -31,6 +31,7 @@ class Contents(NamedTuple):
     operator: PauliSum | None
     initial_weights: np.ndarray
     frontier: Frontier | None
+    shared_orbitals: bool
 
 
 def checksum(document: dict[str, Any]) -> str:
@@ -49,13 +50,14 @@ def saved_text(contents: Contents) -> str:
 
 
 def _document(contents: Contents) -> dict[str, Any]:
-    name, space, blueprint, circuit, operator, initial_weights, frontier = contents
+    name, space, blueprint, circuit, operator, initial_weights, frontier, shared = contents
     device = blueprint.device
     return {
         "format": FORMAT,
         "version": VERSION,
         "name": name,
         "space": asdict(space),
+        "shared_orbitals": shared,
         "encoding": blueprint.encoding,
         "spin_order": blueprint.spin_order,
         "layers": blueprint.layers,

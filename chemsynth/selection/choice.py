@@ -54,7 +54,6 @@ class Choice(NamedTuple):
     """New orbital `k` is `Σ_p orbitals[p, k] · p`. The synthesis holds the excitations."""
 
     orbitals: np.ndarray
-    excitations: tuple[Excitation, ...]
     weights: np.ndarray
     synthesis: Synthesis
     frontier: Frontier

@@ -22,6 +22,8 @@ ROTATIONS, FRESH, MODES, SINGLES, CONTROLLED, DOUBLES, MISFITS, STRINGS, GAPS, W
 # plain values so that a search cannot exploit them. They are off by about 8%, and 20% on a line.
 _ALL_TO_ALL = np.array([1.25, -0.2, 0.15, -0.7, 0.0, 0.0, 0.3, 0.1, 0.3, 0.1])
 _SPARSE = np.array([2.1, -1.6, 0.2, -1.5, 0.8, -0.5, 0.9, 0.2, 0.8, 0.1])
+# For each excitation. The fits go below zero on lists unlike any that they saw.
+_LEAST_PRICE = 0.5
 # Under the objective of depth, the share of a price that is for the longest chain of excitations.
 _DEPTH_SHARE = 0.8
 
@@ -115,7 +117,8 @@ def _price(tables: _Tables, chosen: np.ndarray, places: np.ndarray, scratch: _Sc
         spent += added
         deepest = max(deepest, _occupy(_touched(bits), step, added, scratch))
     counts[FRESH], counts[MODES], counts[WEIGHTS] = fresh, popcount(ever_flipped), len(chosen)
-    return dot(tables.prices, counts) - tables.depth_share * (spent - deepest)
+    fitted = dot(tables.prices, counts) - tables.depth_share * (spent - deepest)
+    return max(fitted, _LEAST_PRICE * len(chosen))
 
 
 @helper

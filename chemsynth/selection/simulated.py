@@ -50,7 +50,7 @@ def choose_by_simulation(problem: Problem, request: Request) -> Choice:
     winner = _polished(winner)
     walks.append(thin_out(winner.walk, winner.judged))
     frontier = frontier_of(walks, winner, request, problem.hf_energy, exact)
-    return Choice(winner.orbitals, winner.excitations, winner.weights, winner.compiled, frontier)
+    return Choice(winner.orbitals, winner.weights, winner.compiled, frontier)
 
 
 def _arenas(problem: Problem, request: Request) -> tuple[list[Arena], float]:
@@ -76,7 +76,9 @@ def _arenas(problem: Problem, request: Request) -> tuple[list[Arena], float]:
     ]
     # A ground state of another symmetry than the reference's is out of the first one's reach.
     able = [each for each in arenas if each.floor_above < (request.accuracy or 1e-3) / 2 + _FINEST]
-    return able or [arenas[0]._replace(floor_above=0.0)], exact
+    if not able and arenas[0].floor_above > 0.95 * (request.accuracy or 0):
+        return [arenas[0]._replace(floor_above=0.0)], exact
+    return able or arenas[:1], exact
 
 
 def _suit_penalty(arenas: list[Arena], goal: Goal, seed: int) -> None:
@@ -158,4 +160,4 @@ def _polished(winner: Finalist) -> Finalist:
 
 def _reference(problem: Problem, request: Request, exact: float) -> Choice:
     frontier = Frontier((0,), (problem.hf_energy,), exact_energy=exact)
-    return Choice(np.eye(problem.space.orbitals), (), np.zeros(0), request.compile((), 0), frontier)
+    return Choice(np.eye(problem.space.orbitals), np.zeros(0), request.compile((), 0), frontier)

@@ -39,6 +39,7 @@ class Stored:
     name: str
     operator: PauliSum | None
     initial_weights: np.ndarray
+    shared_orbitals: bool = True
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -161,8 +162,10 @@ class Ansatz:
 
         They are over the active orbitals, as PySCF's `make_rdm12` gives them.
         """
+        from chemsynth.chemistry.observables import require_shared_orbitals
         from chemsynth.simulation.densities import density_matrices
 
+        require_shared_orbitals(self._shares_orbitals, "A sum of density matrices over spins")
         flat = self._flat(weights)
         if self._states is None:
             raise InputError(
@@ -182,7 +185,9 @@ class Ansatz:
         from chemsynth.adapters.tapes import make_operator
         from chemsynth.chemistry.observables import jordan_wigner_observable, symmetric_part
 
-        operator = jordan_wigner_observable(what, self.space, self.problem, self.spin_order)
+        operator = jordan_wigner_observable(
+            what, self.space, self.problem, self.spin_order, self._shares_orbitals
+        )
         operator = symmetric_part(operator, self._blueprint.symmetries)
         return make_operator(self._blueprint.qubit_map.operator(operator), self.layout)
 
@@ -199,6 +204,12 @@ class Ansatz:
         acting = self._blueprint.rotations.take(self._acting)
         turns = np.repeat(self._flat(weights)[self._acting], np.diff(acting.starts))
         return list(zip(acting.table.words(), (acting.factors * turns).tolist(), strict=True))
+
+    @property
+    def _shares_orbitals(self) -> bool:
+        from chemsynth.chemistry.observables import spins_share_orbitals
+
+        return self._stored.shared_orbitals if self._stored else spins_share_orbitals(self.problem)
 
     @property
     def _acting(self) -> np.ndarray:

@@ -96,7 +96,7 @@ def estimate(
     backend = open_backend(device, ansatz.wires, whole_number("seed", seed))
     review_device(ansatz, backend, mitigate=flag("mitigate", mitigate))
     if precision is not None:
-        precision = _checked_precision(precision)
+        precision = checked_precision(precision)
         outcome = to_precision(
             _experiment(ansatz, weights, mitigate), backend, precision, max_shots
         )
@@ -125,7 +125,7 @@ def bill(ansatz: Ansatz, weights: Any = None, *, precision: float, mitigate: boo
     2
     """
     require_ansatz(ansatz, "bill")
-    precision = _checked_precision(precision)
+    precision = checked_precision(precision)
     experiment = _experiment(ansatz, weights, mitigate)
     shots = np.add(*expected_rounds(experiment, precision)).tolist()
     counts = experiment.scheme.counts
@@ -134,7 +134,7 @@ def bill(ansatz: Ansatz, weights: Any = None, *, precision: float, mitigate: boo
     return Bill(sum(shots), len(gates), total, max(gates, default=0))
 
 
-def _checked_precision(precision: object) -> float:
+def checked_precision(precision: object) -> float:
     if (value := real_number("precision", precision)) <= 0:
         raise InputError(f"precision is {precision}. Give an energy above 0, such as 1e-3.")
     return value

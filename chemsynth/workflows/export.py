@@ -77,6 +77,7 @@ def save_ansatz(ansatz: Ansatz, path: str | os.PathLike[str]) -> None:
         ansatz._operator if has_operator else None,
         ansatz.initial_weights,
         ansatz.frontier,
+        ansatz._shares_orbitals,
     )
     write_atomically(path, saved_text(contents))
 
@@ -86,6 +87,6 @@ def load_ansatz(path: str | os.PathLike[str]) -> Ansatz:
 
     A damaged file, or one in a newer format, raises `InputError`. See `save_ansatz` for an example.
     """
-    name, space, blueprint, circuit, operator, initial_weights, frontier = restore(as_path(path))
-    stored = Stored(name, operator, initial_weights)
+    name, space, blueprint, circuit, operator, weights, frontier, shared = restore(as_path(path))
+    stored = Stored(name, operator, weights, shared)
     return Ansatz(blueprint, circuit, space, _stored=stored, frontier=frontier)

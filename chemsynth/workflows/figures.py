@@ -101,7 +101,7 @@ def state_figures(ansatz: Ansatz, weights: np.ndarray) -> dict[str, Any]:
         basis, state = simulator.basis, simulator.state(weights.ravel())
 
         def mean(name: str) -> float:
-            integrals = named_integrals(name, ansatz.space, ansatz.problem)
+            integrals = named_integrals(name, ansatz.space, ansatz.problem, ansatz._shares_orbitals)
             return Hamiltonian(basis, integrals).expectation(state)
 
         with suppress(InputError):  # Unrestricted orbitals.

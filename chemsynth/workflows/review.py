@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 FAR_ABOVE = 0.01
 # An excess of ⟨S²⟩ that means a twentieth of a triplet in a singlet.
 _WRONG_SPIN = 0.1
+# The excess that `adapt` promises to stay within.
+_CHOSEN_SPIN = 0.05
 _SPIN_PENALTY = 0.05
 # Determinants within this many hartree of the reference may well lead to a lower state.
 _SOFT = 0.2
@@ -80,6 +82,14 @@ class Review:
         # A noisy device has minima of its own.
         return lower if landscape.energy(lower) < landscape.energy(weights) else None
 
+    def leaves_spin(self, weights: np.ndarray) -> bool:
+        """Whether an ansatz from `adapt`, which held the spin by a penalty, has lost it."""
+        ansatz, simulator = self._ansatz, self._simulator
+        if simulator is None or ansatz.frontier is None:
+            return False
+        spin = self._spin(simulator.basis, simulator.state(weights))
+        return spin > least_spin(ansatz.space) + _CHOSEN_SPIN
+
     def warn(self, weights: np.ndarray, landscape: Landscape | None) -> None:
         """Of a state that has the wrong spin, or lies far above another."""
         ansatz, simulator = self._ansatz, self._simulator
@@ -95,14 +105,18 @@ class Review:
             return
         state = simulator.state(weights)
         energy, least = simulator.hamiltonian.expectation(state), least_spin(ansatz.space)
-        if (spin := self._spin(simulator.basis, state)) > least + _WRONG_SPIN:
+        spin, is_chosen = self._spin(simulator.basis, state), ansatz.frontier is not None
+        if spin > least + (_CHOSEN_SPIN if is_chosen else _WRONG_SPIN):
+            remedy = "adapt (--accuracy) keeps the reference's spin"
+            if is_chosen:
+                remedy = "The ansatz's own initial_weights keep the reference's spin"
             caution(
                 f"VQE for {ansatz.name!r} ends with <S^2> = {spin:.2f}, where the reference has "
-                f"{least:g}: states of higher spin lie as low, and have mixed in. adapt "
-                "(--accuracy) keeps the reference's spin; for a higher one, give spin (--spin)."
+                f"{least:g}: states of higher spin lie as low, and have mixed in. {remedy}; for "
+                "a higher one, give spin (--spin)."
             )
         lowest = self._lowest
-        if lowest and ansatz.frontier is None and energy - lowest[0] > FAR_ABOVE:
+        if lowest and not is_chosen and energy - lowest[0] > FAR_ABOVE:
             remedy = (
                 "Let adapt (--accuracy) choose the excitations and orbitals, or try more layers, "
                 "less screening or other initial_weights."

@@ -11,7 +11,7 @@ from chemsynth.chemistry.active_space import ORBITALS
 from chemsynth.chemistry.problem import Problem
 from chemsynth.chemistry.space import OrbitalSpace
 from chemsynth.core.errors import InputError
-from chemsynth.core.options import Search, choice, flag
+from chemsynth.core.options import Search, choice, flag, whole_number
 from chemsynth.uccsd.blueprint import Blueprint
 from chemsynth.workflows.ansatz import Ansatz
 from chemsynth.workflows.compile_uccsd import compile_uccsd, plan_uccsd
@@ -85,6 +85,17 @@ def check_settings(settings: Mapping[str, Any], *, may_adapt: bool = False) -> N
             f"{'orbitals=optimized' if wants else 'simulate'} applies when the ansatz is chosen. "
             "Add accuracy or max_gates (--accuracy or --max-gates), or leave it out."
         )
+
+
+def check_solving(settings: Mapping[str, Any]) -> None:
+    """Refuses what `vqe` would, before a long choice of ansatz comes first."""
+    from chemsynth.workflows.vqe import NO_SHOTS_TO_MITIGATE, checked_iterations
+
+    if settings.get("shots") is not None:
+        whole_number("shots", settings["shots"], 1)
+    elif flag("mitigate", settings.get("mitigate", False)):
+        raise InputError(NO_SHOTS_TO_MITIGATE)
+    checked_iterations(settings.get("max_iterations", 0), settings.get("tolerance", 1.0))
 
 
 def _check_adapting(settings: Mapping[str, Any]) -> None:

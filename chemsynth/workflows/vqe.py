@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _LEAST_CURVATURE = 0.1
 # In hartree. What one weight must gain for the point to count as a saddle.
 _LEAST_GAIN = 1e-6
+NO_SHOTS_TO_MITIGATE = "mitigate corrects measured shots, and there are none. Give shots too."
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,14 +92,12 @@ def vqe(
     """
     require_ansatz(ansatz, "vqe")
     seed = whole_number("seed", seed)
-    iterations = whole_number("max_iterations", max_iterations)
-    if real_number("tolerance", tolerance) <= 0:
-        raise InputError(f"tolerance is {tolerance}. Give an energy above 0, such as 1e-8.")
+    iterations = checked_iterations(max_iterations, tolerance)
     gaps = np.tile(excitation_gaps(ansatz), ansatz.layers)
     backend, shots = _opened(ansatz, device, shots, seed)
     fold = shots is not None if fold is None else flag("fold", fold)
     if shots is None and flag("mitigate", mitigate):
-        raise InputError("mitigate corrects measured shots, and there are none. Give shots too.")
+        raise InputError(NO_SHOTS_TO_MITIGATE)
     given = ansatz.initial_weights if initial_weights is None else initial_weights
     start = plain_weights(given, ansatz.layers, len(ansatz.excitations))
 
@@ -112,6 +111,12 @@ def vqe(
     weights = minimum.point.reshape(ansatz.initial_weights.shape)
     converged, history = minimum.converged or not len(start), tuple(run.history)
     return VQEResult(history[-1], error, converged, weights, history, device=name)
+
+
+def checked_iterations(max_iterations: object, tolerance: object) -> int:
+    if real_number("tolerance", tolerance) <= 0:
+        raise InputError(f"tolerance is {tolerance}. Give an energy above 0, such as 1e-8.")
+    return whole_number("max_iterations", max_iterations)
 
 
 def _opened(
@@ -157,10 +162,13 @@ class _Run:
             value, gradient = landscape.with_gradient(point / self._scale)
             return value, gradient / self._scale
 
+        start = weights
         while (left := self._iterations - len(self.history)) >= 0:
             limits = left, self._tolerance, self._record
             point, stationary = quasi_newton(with_gradient, weights * self._scale, *limits)
             rest = point / self._scale
+            if review.leaves_spin(rest) and not review.leaves_spin(start):
+                return self._kept(landscape, start)
             if not stationary:
                 return Minimum(rest, False)
             lower = review.way_down(rest, max(_LEAST_GAIN, 2 * self._tolerance), landscape)
@@ -189,6 +197,16 @@ class _Run:
                 converged = False
                 self._warn_of_saddle("Start from the weights of a run without shots.")
         return Minimum(weights, converged), error
+
+    def _kept(self, landscape: Landscape, start: np.ndarray) -> Minimum:
+        caution(
+            f"VQE for {self._ansatz.name!r} could lower the energy only by mixing in a higher "
+            "spin, so it returns the weights that it began with. For a lower energy in this spin, "
+            "choose the ansatz anew with a finer accuracy or more gates."
+        )
+        self.history.clear()
+        self._record(landscape.energy(start))
+        return Minimum(start, False)
 
     def _review(self, device: str) -> Review:
         """A device may run what determinants cannot hold, or would take long over."""

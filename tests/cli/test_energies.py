@@ -45,3 +45,31 @@ def test_a_saved_ansatz_gets_a_bill(run):
     assert "mHa above FCI" in run("compile H2 --accuracy 0.0016 -o h2.json").out
     assert json.loads(run("compile h2.json --precision 0.001 --json").out)["bill"]["shots"] > 1000
     assert "Give --precision" in run("compile h2.json --mitigate", 2).err
+
+
+def test_vqe_goes_on_from_earlier_weights(run):
+    run("vqe H2 -o first.json")
+    again = json.loads(run("vqe H2 --initial-weights first.json --max-iterations 0 --json").out)
+    assert again["weights"] == json.loads(Path("first.json").read_text())["weights"]
+    at_zero = json.loads(run("vqe H2 --initial-weights [0] --max-iterations 0 --json").out)
+    assert at_zero["energy"] == pytest.approx(at_zero["hf_energy"])
+    Path("other.json").write_text('{"energy": 1}')
+    assert "holds no weights" in run("vqe H2 --initial-weights other.json", 2).err
+    assert "not JSON" in run("vqe H2 --initial-weights [0.1,", 2).err
+    assert "shape" in run("vqe H2 --initial-weights [0.1,0.2]", 2).err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("vqe --mitigate", "Give shots"),
+        ("vqe --shots 0", "shots is 0"),
+        ("vqe --tolerance 0", "tolerance is 0"),
+        ("compile --mitigate", "--precision"),
+        ("compile --precision 0", "precision is 0"),
+    ],
+)
+def test_bad_flags_are_refused_before_the_search(run, line, message):
+    printed = run(f"{line} --accuracy 0.001 H4", 2).err
+    assert message in printed
+    assert "Choosing" not in printed

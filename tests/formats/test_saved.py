@@ -159,3 +159,16 @@ def test_any_changed_value_gives_an_input_error(path, sample):
             path.write_text(json.dumps(document))
             with pytest.raises(cs.InputError):
                 cs.load_ansatz(path)
+
+
+def test_unshared_orbitals_are_refused_a_spin_before_and_after_saving(path):
+    from pyscf import gto, scf
+
+    field = scf.UHF(gto.M(atom="H 0 0 0; H 0 0 1.1; H 0 0 2.3", spin=1, verbose=0)).run()
+    compiled = cs.compile_uccsd(cs.load(field), effort=0)
+    cs.save_ansatz(compiled, path)
+    for each in (compiled, cs.load_ansatz(path)):
+        with pytest.raises(cs.InputError, match="UHF"):
+            each.observable("s2")
+        with pytest.raises(cs.InputError, match="UHF"):
+            each.density_matrices(each.initial_weights)

@@ -172,3 +172,8 @@ def test_toggling_equals_pricing_each_changed_list(objective):
     prices = [model.gates(listed[kept ^ flip], np.array(places)) for flip in np.eye(30, dtype=bool)]
     expected = np.array(prices) - model.gates(listed[kept], np.array(places))
     assert model.toggled(listed, kept, np.array(places)) == pytest.approx(expected)
+
+
+def test_no_list_is_priced_below_nothing():
+    singles = np.array(landscape().singles(0, 1) + landscape().singles(2, 3))
+    assert GateModel(landscape(), True, "depth").gates(singles, np.arange(4)) > 0

@@ -1,6 +1,7 @@
 """`adapt`, judged by PennyLane running the tape and by PySCF's FCI."""
 
 import warnings
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -102,6 +103,18 @@ def test_other_spins_and_bases(atoms, options):
     assert ansatz.frontier.exact_energy == pytest.approx(exact, abs=1e-6)
     assert abs(error(ansatz, exact)) < 1.6e-3
     assert measured(ansatz, "s2") == pytest.approx(spin * (spin + 2) / 4, abs=0.05)
+
+
+def test_vqe_does_not_trade_a_chosen_spin_for_energy():
+    # At zero weights these singles keep the singlet; set free, they break the bond's spin.
+    stretched = problem("H 0 0 0; H 0 0 2.5")
+    plain = cs.compile_uccsd(stretched, excitations=[(0, 2), (1, 3)])
+    ansatz = replace(plain, _found_weights=np.array([0.01, -0.01]), frontier=chosen().frontier)
+    with pytest.warns(UserWarning, match="returns the weights that it began with"):
+        result = cs.vqe(ansatz)
+    assert result.weights == pytest.approx(ansatz.initial_weights)
+    assert result.energy == pytest.approx(error(ansatz, 0))
+    assert not result.converged
 
 
 def test_fixed_orbitals_keep_the_hamiltonian():

@@ -60,7 +60,7 @@ def fill_budget(problem: Problem, request: Request) -> Choice:
             f"{problem.name!r} is far from its reference state, so the weights and the estimated "
             "energies are rough. Refine the weights by VQE, or simulate a smaller active space."
         )
-    return Choice(best.orbitals, best.excitations, best.weights, best.synthesis, frontier)
+    return Choice(best.orbitals, best.weights, best.synthesis, frontier)
 
 
 def _entrants(search: Search, given: Start, request: Request) -> list[Start]:
