@@ -94,7 +94,7 @@ def _suit_penalty(arenas: list[Arena], goal: Goal, seed: int) -> None:
 
 def _searched(arenas: list[Arena], goal: Goal, request: Request) -> list[Walk]:
     size = arenas[-1].landscape.basis.size
-    most_work = min(_SMALL_WORK * max(1, size / _SMALL_SIZE) ** 1.3, _LARGE_WORK)
+    most_work = min(_SMALL_WORK * max(1, size / _SMALL_SIZE) ** 2, _LARGE_WORK)
     tournament = Tournament(goal, request.effort, request.seed, most_work)
 
     def recalibrate() -> None:
@@ -120,8 +120,11 @@ def _recipes(arenas: list[Arena]) -> list[Recipe]:
     widest = arenas[-1].landscape
     if len(widest.pairs) == len(np.triu_indices(widest.basis.space.orbitals, 1)[0]):
         recipes.append(Recipe(arenas[-1], starts.from_tiles))
-        if widest.matrix is not None:
+        # Growth with no symmetry to help it is slow, and on more than 14 qubits seldom wins.
+        if widest.basis.size <= _SMALL_SIZE:
             recipes += [Recipe(arenas[-1], s) for s in (starts.from_nothing, starts.from_pairs)]
+        elif widest.matrix is not None:
+            recipes *= 2
     return recipes
 
 

@@ -10,14 +10,16 @@ from chemsynth.selection.turns import neighbour_turns, rotation_matrix
 from chemsynth.selection.walk import Walk
 
 # Layers of tiles are added until the error is within this factor of the goal, or stops falling.
-_TILED_SHORTFALL = (1.2, 4.0)
-_MOST_LAYERS = 12
+_TILED_SHORTFALL = (1.1, 3.0)
+_FEWEST_LAYERS, _MOST_LAYERS = 3, 12
+# Of the random angles, in radians. At zero a tile has no slope.
+_SPREAD = 0.3
 
 
 def from_nothing(walk: Walk) -> None:
     landscape = walk.landscape
     nothing, places = np.zeros(0, np.int64), np.arange(landscape.basis.space.orbitals)
-    walk.begin(nothing, np.zeros(len(landscape.pairs)), places)
+    walk.begin(nothing, np.zeros(len(landscape.pairs)), places=places)
 
 
 def from_pairs(walk: Walk) -> list[list[int]]:
@@ -33,7 +35,7 @@ def from_pairs(walk: Walk) -> list[list[int]]:
     mixed = [valence <= p and (q < low or high <= p) for p, q in landscape.pairs]
     turns = 0.5 * rng.normal(size=len(mixed)) * mixed
     row = _row(space.orbitals, [orbital for pair in pairs for orbital in pair])
-    walk.begin(chosen, np.concatenate([np.full(len(chosen), 0.2), turns]), np.argsort(row))
+    walk.begin(chosen, np.concatenate([np.full(len(chosen), 0.2), turns]), places=np.argsort(row))
     sizes = abs(np.sin(2 * walk.now.angles[: len(pairs)]))
     return [pair for pair, size in zip(pairs, sizes, strict=True) if size > 0.1 * sizes.max()]
 
@@ -45,16 +47,33 @@ def from_tiles(walk: Walk) -> None:
     turns = walk.now.angles[len(walk.now.chosen) :]
     chain = _chain(walk, pairs + [[orbital] for orbital in range(low, high)], turns)
     places, wanted = np.argsort(_row(space.orbitals, chain)), rng.uniform(*_TILED_SHORTFALL)
-    for layers in range(2, _MOST_LAYERS + 1):
-        before, chosen, angles = walk.now.error, [], []
-        for layer in range(layers):
-            for p, q in list(pairwise(chain))[layer % 2 :: 2]:
-                singles, (first, middle, last) = walk.landscape.singles(p, q), rng.normal(0, 0.3, 3)
-                chosen += [*singles, _paired_double(walk, p, q), *singles][2 * (layer == 0) :]
-                angles += [first, first, middle, last, last][2 * (layer == 0) :]
-        walk.begin(np.array(chosen, np.int64), np.concatenate([angles, turns]), places)
-        if walk.shortfall < wanted or (layers > 3 and walk.now.error > 0.8 * before):
+    links, errors = list(pairwise(chain)), [np.inf, np.inf]
+    layers = [_layer(walk, links[depth % 2 :: 2], depth == 0) for depth in range(_MOST_LAYERS)]
+    for count in range(_FEWEST_LAYERS, _MOST_LAYERS + 1):
+        chosen = np.array([index for layer in layers[:count] for index in layer], np.int64)
+        fresh, other = (np.concatenate([_random_angles(walk, chosen), turns]) for _ in range(2))
+        if count > _FEWEST_LAYERS:
+            # Going on from the last optimum never loses, but can stay in a poor valley.
+            done = len(walk.now.chosen)
+            other = np.insert(walk.now.angles, done, other[done : len(chosen)] / 2)
+        walk.begin(chosen, fresh, other, places=places)
+        errors.append(walk.now.error)
+        if walk.shortfall < wanted or errors[-1] > 0.7 * errors[-3]:
             return
+
+
+def _layer(walk: Walk, links: list[tuple[int, int]], is_first: bool) -> list[int]:
+    """Singles before the first double would do little that turning the orbitals does not."""
+    tiles = [(walk.landscape.singles(*link), _paired_double(walk, *link)) for link in links]
+    return [k for singles, double in tiles for k in (*singles * (not is_first), double, *singles)]
+
+
+def _random_angles(walk: Walk, chosen: np.ndarray) -> np.ndarray:
+    """The same for the two singles of a pair, which then keep the spin."""
+    angles, pool = walk.rng.normal(0, _SPREAD, len(chosen)), walk.landscape.pool
+    betas = np.flatnonzero([len(pool[index]) == 2 and pool[index][0] % 2 for index in chosen])
+    angles[betas] = angles[betas - 1]
+    return angles
 
 
 def from_turned(walk: Walk, trial: Trial, pairs: list[tuple[int, int]]) -> None:
@@ -65,7 +84,7 @@ def from_turned(walk: Walk, trial: Trial, pairs: list[tuple[int, int]]) -> None:
     for mixing in sorted(map(sorted, nx.connected_components(nx.Graph(pairs)))):
         for p, q, angle in neighbour_turns(matrix, sorted(mixing, key=trial.places.__getitem__)):
             chosen, angles = chosen + landscape.singles(p, q), [*angles, angle, angle]
-    walk.begin(np.array(chosen, np.int64), np.array(angles), trial.places)
+    walk.begin(np.array(chosen, np.int64), np.array(angles), places=trial.places)
 
 
 def _paired_double(walk: Walk, p: int, q: int) -> int:

@@ -46,9 +46,11 @@ class Walk:
     def rate(self) -> float:
         return exchange_rate(self.now) * self._pressure * self._bounded_shortfall() ** _STIFFNESS
 
-    def begin(self, chosen: np.ndarray, angles: np.ndarray, places: np.ndarray) -> None:
-        trial = Trial(chosen, angles, np.inf, self.model.gates(chosen, places), places)
-        self.best = self.judged = self.judge(self.settled(trial))
+    def begin(self, chosen: np.ndarray, *starts: np.ndarray, places: np.ndarray) -> None:
+        """At this list, with the best angles that any of `starts` leads down to."""
+        gates = self.model.gates(chosen, places)
+        trials = [self.settled(Trial(chosen, angles, np.inf, gates, places)) for angles in starts]
+        self.best = self.judged = self.judge(min(trials, key=lambda trial: trial.error))
 
     def settled(self, trial: Trial, rounds: int = 2, tolerance: float = _TOLERANCE) -> Trial:
         """With its angles optimized, from fresh curvatures."""
