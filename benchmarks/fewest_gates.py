@@ -17,14 +17,16 @@ SETTINGS = {"optimized": {}, "fixed": {"orbitals": "fixed"}, "line": {"connectiv
 
 
 def screened(problem: cs.Problem, exact: float) -> Row:
-    """UCCSD at the highest `screen` that reaches the accuracy, or else its error with none."""
+    """UCCSD at the highest `screen` that reaches the accuracy, or else its least error."""
     amplitudes = np.unique(abs(cs.compile_uccsd(problem, effort=0).initial_weights).round(6)) / 2
+    errors = []
     with warnings.catch_warnings(action="ignore"):  # These circuits are meant to fall short.
         for least in 0.999 * amplitudes[::-1]:
-            error = cs.vqe(cs.compile_uccsd(problem, screen=least, effort=0)).energy - exact
-            if error < ACCURACY:
-                return {"uccsd": cs.compile_uccsd(problem, screen=least).cost.count}
-    return {"uccsd": None, "uccsd_best_mha": 1e3 * error}
+            ansatz = cs.compile_uccsd(problem, screen=least)
+            errors.append(cs.vqe(ansatz).energy - exact)
+            if errors[-1] < ACCURACY:
+                return {"uccsd": ansatz.cost.count}
+    return {"uccsd": None, "uccsd_best_mha": 1e3 * min(errors)}
 
 
 def measure(case: dict[str, str]) -> Row:

@@ -1,4 +1,4 @@
-"""chemsynth: short, checked UCCSD circuits for PennyLane.
+"""chemsynth: molecular energies from few gates and shots, on PennyLane.
 
 Names load at their first use, because PennyLane, PySCF and Numba are slow to import.
 """

@@ -43,7 +43,7 @@ _VERSION = typer.Option(
 
 @app.callback()
 def _overview(version: Annotated[bool, _VERSION] = False) -> None:
-    """Short, checked UCCSD circuits for molecules. Try: chemsynth vqe LiH"""
+    """Molecular energies from short, checked circuits. Try: chemsynth vqe LiH"""
 
 
 def run(arguments: Sequence[str]) -> int:
