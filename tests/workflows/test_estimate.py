@@ -8,7 +8,7 @@ from qiskit import QuantumCircuit, transpile
 
 import chemsynth as cs
 from chemsynth.adapters import sampling
-from chemsynth.cli.bills import bill_figures, print_bill
+from chemsynth.cli.bills import bill_figures, check_billing, print_bill
 from chemsynth.estimation.preparation import Preparation
 from chemsynth.workflows.preparing import experiment_for, wishes_for
 from tests.adapters.support import ansatz, coupled_pairs, on_edges, problem, random_weights, run
@@ -198,7 +198,7 @@ def test_the_bill_is_printed(capsys):
     assert f"{shots:,}" in capsys.readouterr().out
     assert bill_figures(ansatz("H2"), None, None) == {}
     with pytest.raises(cs.InputError, match="--precision too"):
-        bill_figures(ansatz("H2"), None, True)
+        check_billing(None, True)
 
 
 @pytest.mark.parametrize(
